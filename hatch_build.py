@@ -5,7 +5,8 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-BUNDLED = ("Snakefile", "environment.yml", "config", "resources", "workflow", "scripts/*.py")
+BUNDLED = ("Snakefile", "environment.yml", "config", "profiles", "resources", "workflow")
+BUNDLED += ("scripts/*.py",)
 
 
 class BundleHook(BuildHookInterface):

@@ -34,6 +34,8 @@ def drive(config: Config, cores: int | None, extra: list[str]) -> int:
             )
     run, started = Run(config), time.monotonic()
     arguments = [*_with_shipped_profiles(extra), "--snakefile", str(ROOT / "Snakefile")]
+    # As profiles/default does, which a profile of the user's could displace.
+    arguments += ["--nolock", "--rerun-incomplete"]
     arguments += ["--configfile", str(_resolved_config(config))]
     if cores or not _CHOOSE_CORES & {argument.split("=")[0] for argument in extra}:
         arguments += ["--cores", str(cores or "all")]
@@ -64,7 +66,7 @@ def _with_shipped_profiles(arguments: list[str]) -> list[str]:
 def _resolved_config(config: Config) -> Path:
     """A file of its own for each config, since cluster jobs read it long after the start."""
     text = json.dumps(config.slice(*Config.model_fields), ensure_ascii=False, indent=1)
-    path = STATE / "hazatlas" / f"config-{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
+    path = STATE / f"config-{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
     write_text(path, text)
     return path.absolute()
 

@@ -13,6 +13,7 @@ from hazatlas.config.load import load_config
 from hazatlas.errors import InputError, explain_os_error
 from hazatlas.notices import show_notices
 from hazatlas.paths import SCRIPTS
+from hazatlas.workflow import snakemake_private as private
 from hazatlas.workflow.locks import claim_folder
 from hazatlas.workflow.run import Run
 
@@ -24,13 +25,14 @@ def launch(workflow: Any) -> Run:
     show_notices()
     logging.getLogger("hazatlas").propagate = False  # Snakemake would print each notice again
     try:
-        run = Run(load_config(workflow.overwrite_configfiles, workflow.config_settings.config))
-        if workflow.is_main_process:
+        run = Run(load_config(*private.config_of(workflow)))
+        if private.is_leading(workflow):
             from hazatlas.workflow.preflight import preflight
 
             preflight(run)
-            if not workflow.output_settings.dryrun:
-                claim_folder(Path(run.folder))
+            if not private.is_dry_run(workflow):
+                claim_folder(Path(run.folder), take_over="--unlock" in sys.argv)
+                private.keep_finished(list(Path(run.work, "curves").glob("r*.npz")))
     except InputError as error:
         sys.exit(f"Error: {error}")
     except OSError as error:

@@ -1,87 +1,110 @@
-"""One run a folder. The system frees these locks when their holder dies, so none goes stale."""
+"""One run a working folder, on one node or many, with or without working file locks."""
 
-import base64
+import atexit
 import errno
 import fcntl
+import json
 import logging
 import os
+import socket
+from contextlib import suppress
 from pathlib import Path
 
 from hazatlas.errors import InputError
 from hazatlas.io.atomic import PARTIAL_PREFIX, remove
 
-STATE = Path(".snakemake")
-_RUN_LOCK = STATE / "hazatlas" / "run.lock"
-_JOBS_LOCK = STATE / "hazatlas" / "jobs.lock"
+STATE = Path(".snakemake", "hazatlas")
+_RUN_LOCK, _JOBS_LOCK, _OWNER = STATE / "run.lock", STATE / "jobs.lock", STATE / "owner.json"
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 
 _log = logging.getLogger(__name__)
 
 
-def claim_folder(results: Path) -> None:
-    """Hold the working folder until this process ends, and clear what a killed run left."""
+def claim_folder(results: Path, take_over: bool = False) -> None:
+    """Hold the working folder until this process ends, and clear the partial files in `results`.
+
+    With `take_over`, the user vouches that a run recorded on another node is dead.
+    """
     try:
-        _lock(_RUN_LOCK, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        has_locks = _try_lock(_RUN_LOCK, fcntl.LOCK_EX | fcntl.LOCK_NB) is not None
     except BlockingIOError:
-        raise InputError(
-            "Another run is alive in this folder. Wait for it, stop it, or use another folder.",
-            file=Path.cwd(),
-        ) from None
-    except OSError as error:
-        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
-            raise
-        _log.warning("This file system has no locks: after a kill, run once with --unlock.")
-        return
-    _wait_for_orphans()
-    _forget_dead_run(results.parent)
-    for partial in list(results.rglob(f"{PARTIAL_PREFIX}*")):
-        remove(partial)
+        raise _occupied("Another run is alive in this folder. Wait for it, or stop it.") from None
+    # Some file systems have no locks, and on others they hold within one node only.
+    _refuse_live_owner(take_over)
+    _record_owner()
+    if has_locks:
+        _wait_for_orphans()
+    for partial in list(results.rglob(f"{PARTIAL_PREFIX}[0-9]*-*")):
+        if "site_reports" not in partial.parts:  # `hazatlas site` may be writing there
+            remove(partial)
 
 
 def announce_job() -> None:
     """Keep a new run waiting until this job ends, should its own run be killed."""
-    try:
-        _lock(_JOBS_LOCK, fcntl.LOCK_SH)
-    except OSError:
-        _log.info("The job runs without a lock.")
+    with suppress(OSError):
+        _try_lock(_JOBS_LOCK, fcntl.LOCK_SH)
 
 
-def _lock(path: Path, operation: int) -> int:
+def _try_lock(path: Path, operation: int) -> int | None:
+    """A descriptor that holds the lock, or None where the file system has no locks."""
     path.parent.mkdir(parents=True, exist_ok=True)
     descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
     try:
         fcntl.flock(descriptor, operation)
-    except OSError:
+    except OSError as error:
         os.close(descriptor)
+        if error.errno in _NO_LOCKS:
+            return None
         raise
     return descriptor
 
 
+def _started(pid: int) -> float | None:
+    """When a live process started, which tells it from a later one with the same number."""
+    import psutil
+
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        if process.status() != psutil.STATUS_ZOMBIE:
+            return round(process.create_time() - psutil.boot_time(), 1)
+    return None
+
+
+def _refuse_live_owner(take_over: bool) -> None:
+    try:
+        host, pid, started = json.loads(_OWNER.read_text(encoding="utf-8"))
+    except FileNotFoundError:
+        return
+    except ValueError:  # its run was killed while writing it
+        host, pid, started = socket.gethostname(), os.getpid(), None
+    if host != socket.gethostname() and not take_over:
+        raise _occupied(
+            f"Another run was started in this folder on {host}, as process {pid}. Wait for it, "
+            "or, if it is dead, run once with `-- --unlock`."
+        )
+    if host == socket.gethostname() and pid != os.getpid() and _started(pid) == started:
+        raise _occupied(f"Another run is alive in this folder (process {pid}). Wait for it.")
+    _OWNER.unlink(missing_ok=True)
+
+
+def _record_owner() -> None:
+    try:
+        with _OWNER.open("x", encoding="utf-8") as file:
+            json.dump([socket.gethostname(), os.getpid(), _started(os.getpid())], file)
+    except FileExistsError:
+        raise _occupied("Another run is starting in this folder. Wait for it.") from None
+    atexit.register(_OWNER.absolute().unlink, missing_ok=True)
+
+
 def _wait_for_orphans() -> None:
     try:
-        os.close(_lock(_JOBS_LOCK, fcntl.LOCK_EX | fcntl.LOCK_NB))
+        descriptor = _try_lock(_JOBS_LOCK, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         _log.warning("Waiting for the last jobs of a killed run to end.")
-        os.close(_lock(_JOBS_LOCK, fcntl.LOCK_EX))
+        descriptor = _try_lock(_JOBS_LOCK, fcntl.LOCK_EX)
+    if descriptor is not None:
+        os.close(descriptor)
 
 
-def _forget_dead_run(all_results: Path) -> None:
-    """Drop Snakemake's locks on our results, and the outputs of jobs that it never saw end."""
-    ours = f"{all_results.as_posix()}/"
-    for lock in STATE.glob("locks/*.lock"):
-        if ours in lock.read_text(errors="replace"):
-            lock.unlink()
-    marks = STATE / "incomplete"
-    for mark in [path for path in marks.rglob("*") if path.is_file()]:
-        # A mark's name is the output's path in base 64, cut into folders when it is long.
-        encoded = "".join(mark.relative_to(marks).parts).replace("@", "")
-        output = base64.urlsafe_b64decode(encoded + "==").decode(errors="replace")
-        if output.startswith(ours):
-            if not _is_finished_tile(Path(output), mark):
-                remove(Path(output))
-            mark.unlink()
-
-
-def _is_finished_tile(output: Path, mark: Path) -> bool:
-    """A tile of curves is its job's only output, and is whole if it appeared after the start."""
-    is_tile = output.parts[-3:-1] == ("work", "curves") and output.is_file()
-    return is_tile and output.stat().st_mtime_ns > mark.stat().st_mtime_ns
+def _occupied(problem: str) -> InputError:
+    return InputError(problem, file=Path.cwd())

@@ -5,6 +5,8 @@ jobs: 100 # queued or running at once
 cores: 1 # of one job; more run the tiles of a group side by side
 retries: 2
 keep-going: true
+rerun-incomplete: true
+nolock: true # hazatlas has its own lock
 latency-wait: 60 # seconds for another node's files to appear
 
 # A tile takes up to 40 s, too short to queue for. Each stage has a group of its own: a failed

@@ -1,0 +1,3 @@
+# Snakemake reads this by itself. With it, the same command resumes a run that was killed.
+rerun-incomplete: true
+nolock: true # hazatlas has its own lock, which knows a dead run from a live one
