@@ -11,7 +11,7 @@ min_version("9.20")
 if (Path(workflow.basedir) / "scripts" / "hazatlas").is_dir():
     sys.path.insert(0, str(Path(workflow.basedir) / "scripts"))
 
-from hazatlas.workflow.launch import launch, memory, minutes, shell_prefix
+from hazatlas.pipeline.launch import launch, memory, minutes, shell_prefix
 
 RUN = launch(workflow)
 MODEL_DATA = []  # what must be fetched before the model loads

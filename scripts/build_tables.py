@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.imt import Imt
-from hazatlas.model.load import load_model
-from hazatlas.workflow.hazard_steps import store_tables
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.plan import Plan
+from hazatlas.core.measures import Imt
+from hazatlas.datasets.load import load_model
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.steps.hazard import store_tables
 
 
 def main(config: Config, spectrum: tuple[Imt, ...], plan: Path, out: Path) -> None:

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.io.curves_table import write_curves_table
-from hazatlas.workflow.curve_tiles import CurveTile
-from hazatlas.workflow.job import run_job
+from hazatlas.outputs.tables.curves import write_curves_table
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.store.curve_tiles import CurveTile
 
 
 def main(config: Config, curves: Path, out: Path) -> None:

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.model.load import load_model
-from hazatlas.workflow.describe import describe_model
-from hazatlas.workflow.job import run_job
+from hazatlas.datasets.load import load_model
+from hazatlas.pipeline.describe import describe_model
+from hazatlas.pipeline.job import run_job
 
 
 def main(config: Config, out: Path) -> None:

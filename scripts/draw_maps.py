@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.imt import Imt
-from hazatlas.maps.canvas import Canvas
-from hazatlas.maps.figures import save_map_figure
-from hazatlas.products.registry import catalog
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.model_info import ModelInfo
-from hazatlas.workflow.plan import Plan
+from hazatlas.core.measures import Imt
+from hazatlas.outputs.figures.canvas import Canvas
+from hazatlas.outputs.figures.maps import save_map_figure
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.model_info import ModelInfo
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.steps.products.registry import catalog
 
 
 def main(

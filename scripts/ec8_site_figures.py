@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.products.ec8.figures import curves_figure, save_figure, spectra_figure
-from hazatlas.workflow.curve_tiles import CurveTile
-from hazatlas.workflow.job import run_job
+from hazatlas.outputs.figures.ec8 import curves_figure, save_figure, spectra_figure
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.store.curve_tiles import CurveTile
 
 
 def main(config: Config, curves: Path, spectra: list[Path], lines: list[Path]) -> None:

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.io.csv_out import csv_writer
-from hazatlas.products.ec8.site_tables import design_table, k_table, parameter_table
-from hazatlas.workflow.curve_tiles import CurveTile
-from hazatlas.workflow.job import run_job
+from hazatlas.files.csv_out import csv_writer
+from hazatlas.outputs.tables.ec8 import design_table, k_table, parameter_table
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.store.curve_tiles import CurveTile
 
 
 def main(config: Config, curves: Path, parameters: Path, k: Path, design: Path) -> None:

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.maps.zonation import write_zonation
-from hazatlas.products.ec8.catalog import zonations
-from hazatlas.workflow.job import run_job
+from hazatlas.outputs.zonation import write_zonation
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.steps.products.ec8 import zonations
 
 
 def main(config: Config, raster: Path, out: Path) -> None:

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.imt import Imt
-from hazatlas.maps.export.reprojection import reproject_maps
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.plan import Plan
-from hazatlas.workflow.stored_results import map_layers
+from hazatlas.core.measures import Imt
+from hazatlas.outputs.export.reprojection import reproject_maps
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.store.run_curves import map_layers
 
 
 def main(config: Config, spectrum: tuple[Imt, ...], plan: Path, maps: Path, out: Path) -> None:

@@ -3,14 +3,13 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.imt import Imt
-from hazatlas.maps.export.geopackage import write_geopackage
-from hazatlas.model.load import load_model
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.merge import provenance_tags
-from hazatlas.workflow.model_info import ModelInfo
-from hazatlas.workflow.plan import Plan
-from hazatlas.workflow.stored_results import map_layers
+from hazatlas.core.measures import Imt
+from hazatlas.datasets.load import load_model
+from hazatlas.outputs.export.geopackage import write_geopackage
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.model_info import ModelInfo, provenance_tags
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.store.run_curves import map_layers
 
 
 def main(

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.maps.export.workbook import write_workbook
-from hazatlas.model.load import load_model
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.stored_results import stored_curves
+from hazatlas.datasets.load import load_model
+from hazatlas.outputs.export.workbook import write_workbook
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.store.run_curves import stored_curves
 
 
 def main(

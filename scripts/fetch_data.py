@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.io.atomic import write_text
-from hazatlas.model.eshm13.files import LICENCE, fetch_data
-from hazatlas.workflow.job import run_job
+from hazatlas.datasets.eshm13.files import LICENCE, fetch_data
+from hazatlas.files.atomic import write_text
+from hazatlas.pipeline.job import run_job
 
 
 def main(config: Config, licence: Path) -> None:

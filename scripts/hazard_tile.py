@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.model.load import load_plugins
-from hazatlas.workflow.hazard_steps import store_tile_curves
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.plan import Plan
+from hazatlas.datasets.load import load_plugins
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.steps.hazard import store_tile_curves
 
 
 def main(config: Config, tables: Path, plan: Path, tile: str, out: Path) -> None:

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.imt import Imt
-from hazatlas.maps.atlas.page import write_atlas
-from hazatlas.model.load import load_model
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.stored_results import map_layers, stored_curves
+from hazatlas.core.measures import Imt
+from hazatlas.datasets.load import load_model
+from hazatlas.outputs.atlas.page import write_atlas
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.store.run_curves import map_layers, stored_curves
 
 
 def main(

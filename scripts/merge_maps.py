@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.imt import Imt
-from hazatlas.products.registry import catalog
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.merge import merge_product, provenance_tags
-from hazatlas.workflow.model_info import ModelInfo
-from hazatlas.workflow.plan import Plan
+from hazatlas.core.measures import Imt
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.model_info import ModelInfo, provenance_tags
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.steps.maps import merge_product
+from hazatlas.pipeline.steps.products.registry import catalog
 
 
 def main(

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.imt import Imt
-from hazatlas.model.load import load_model
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.tiling import make_plan
+from hazatlas.core.measures import Imt
+from hazatlas.datasets.load import load_model
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.tiling import make_plan
 
 
 def main(config: Config, spectrum: tuple[Imt, ...], origin: str, out: Path) -> None:

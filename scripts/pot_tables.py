@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.products.pot.table import write_pot_table, write_uhs_table
-from hazatlas.workflow.curve_tiles import CurveTile
-from hazatlas.workflow.job import run_job
+from hazatlas.outputs.tables.pot import write_pot_table, write_uhs_table
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.store.curve_tiles import CurveTile
 
 
 def main(config: Config, curves: Path, pot: Path, uhs: Path) -> None:

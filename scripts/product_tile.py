@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.imt import Imt
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.plan import Plan
-from hazatlas.workflow.product_steps import store_tile_layers
+from hazatlas.core.measures import Imt
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.steps.maps import store_tile_layers
 
 
 def main(

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.imt import Imt
-from hazatlas.io.site_list import read_sites
-from hazatlas.model.load import load_model
-from hazatlas.workflow.hazard_steps import store_site_curves
-from hazatlas.workflow.job import run_job
+from hazatlas.core.measures import Imt
+from hazatlas.datasets.load import load_model
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.steps.hazard import store_site_curves
+from hazatlas.readers.site_list import read_sites
 
 
 def main(config: Config, spectrum: tuple[Imt, ...], out: Path) -> None:

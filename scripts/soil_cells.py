@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.soil.map_cells import store_soil_cells
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.plan import Plan
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.steps.soil_maps import store_soil_cells
 
 
 def main(config: Config, plan: Path, out: Path) -> None:

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.model.load import load_model
-from hazatlas.soil.figures import Case, draw_figures
-from hazatlas.soil.outputs import SITES_PER_PAGE
-from hazatlas.soil.stored import load_analyses, load_hazard
-from hazatlas.soil.study_sites import study_sites
-from hazatlas.workflow.job import run_job
+from hazatlas.datasets.load import load_model
+from hazatlas.outputs.figures.soil import Case, draw_figures
+from hazatlas.outputs.soil_names import SITES_PER_PAGE
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.store.soil import load_analyses, load_hazard
+from hazatlas.readers.study_sites import study_sites
 
 
 def main(

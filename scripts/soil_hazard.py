@@ -3,17 +3,17 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.imt import Imt
-from hazatlas.model.load import load_model
-from hazatlas.soil.site_hazard import site_hazard
-from hazatlas.soil.stored import load_analyses, save_hazard
-from hazatlas.soil.study_sites import study_sites
-from hazatlas.workflow.job import run_job
+from hazatlas.core.measures import Imt
+from hazatlas.datasets.load import load_model
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.steps.soil import hazard_of_site
+from hazatlas.pipeline.store.soil import load_analyses, save_hazard
+from hazatlas.readers.study_sites import study_sites
 
 
 def main(config: Config, spectrum: tuple[Imt, ...], site: int, analyses: Path, out: Path) -> None:
     place, simulations = study_sites(config)[site], load_analyses(analyses).simulations
-    save_hazard(out, site_hazard(load_model(config), place, simulations, spectrum, config))
+    save_hazard(out, hazard_of_site(load_model(config), place, simulations, spectrum, config))
 
 
 if __name__ == "__main__":

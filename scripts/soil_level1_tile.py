@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.model.load import load_plugins
-from hazatlas.soil.map_level1 import store_level1_tile
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.plan import Plan
+from hazatlas.datasets.load import load_plugins
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.steps.soil_maps import store_level1_tile
 
 
 def main(config: Config, plan: Path, tile: str, tables: Path, soil: Path, out: Path) -> None:

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.imt import Imt
-from hazatlas.soil.outputs import map_tables
-from hazatlas.soil.stored import load_analyses
-from hazatlas.soil.study_sites import map_sites
-from hazatlas.soil.tables import write_response_tables
-from hazatlas.workflow.job import run_job
+from hazatlas.core.measures import Imt
+from hazatlas.outputs.soil_names import map_tables
+from hazatlas.outputs.tables.soil import write_response_tables
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.store.soil import load_analyses
+from hazatlas.readers.study_sites import map_sites
 
 
 def main(config: Config, spectrum: tuple[Imt, ...], analyses: list[Path], folder: Path) -> None:

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.imt import Imt
-from hazatlas.soil.site_analyses import analyse_site
-from hazatlas.soil.stored import save_analyses
-from hazatlas.soil.study_sites import map_sites, study_sites
-from hazatlas.workflow.job import run_job
+from hazatlas.core.measures import Imt
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.steps.soil import analyse_site
+from hazatlas.pipeline.store.soil import save_analyses
+from hazatlas.readers.study_sites import map_sites, study_sites
 
 
 def main(config: Config, spectrum: tuple[Imt, ...], site: int, out: Path) -> None:

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.soil.outputs import study_tables
-from hazatlas.soil.stored import load_analyses, load_hazard
-from hazatlas.soil.study_sites import study_sites
-from hazatlas.soil.tables import write_hazard_tables, write_response_tables
-from hazatlas.workflow.job import run_job
+from hazatlas.outputs.soil_names import study_tables
+from hazatlas.outputs.tables.soil import write_hazard_tables, write_response_tables
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.store.soil import load_analyses, load_hazard
+from hazatlas.readers.study_sites import study_sites
 
 
 def main(config: Config, analyses: list[Path], hazards: list[Path], folder: Path) -> None:

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.soil.map_curves import store_surface_tile
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.plan import Plan
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.steps.soil_maps import store_surface_tile
 
 
 def main(

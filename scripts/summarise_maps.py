@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
-from hazatlas.io.csv_out import write_csv
-from hazatlas.maps.summary import COLUMNS
-from hazatlas.workflow.job import run_job
+from hazatlas.files.csv_out import write_csv
+from hazatlas.outputs.summary import COLUMNS
+from hazatlas.pipeline.job import run_job
 
 
 def main(parts: list[Path], out: Path) -> None:

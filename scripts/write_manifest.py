@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.workflow.job import run_job
-from hazatlas.workflow.manifest import write_manifest
-from hazatlas.workflow.model_info import ModelInfo
-from hazatlas.workflow.run import Run
+from hazatlas.pipeline.job import run_job
+from hazatlas.pipeline.manifest import write_manifest
+from hazatlas.pipeline.model_info import ModelInfo
+from hazatlas.pipeline.run import Run
 
 
 def main(config: Config, info: Path, others: list[Path], out: Path) -> None:

@@ -1,10 +1,21 @@
-"""Fixtures for the third-party data and reference results, which are read in place."""
+"""Shared fixtures. Third-party data and reference results are read in place."""
 
+import csv
 import os
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
+from typer.testing import CliRunner
+
+from hazatlas.cli.main import app
+from hazatlas.config.load import load_config
+from hazatlas.datasets.italy import italy_model
+from hazatlas.model.hazard_model import Truncation
+from hazatlas.model.sources import PointSources
+from hazatlas.readers.openquake.job import read_job
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -34,6 +45,86 @@ def any_model_size(request):
     """Run a test of a few sources again with the coarser shortcuts that large models take."""
     with pytest.MonkeyPatch.context() as patch:
         if request.param == "large model":
-            patch.setattr("hazatlas.hazard.patterns.FINENESS_BY_ZONES", ())
+            patch.setattr("hazatlas.hazard.zones.patterns.FINENESS_BY_ZONES", ())
             patch.setattr("hazatlas.hazard.faults.routes.FEW_FAULTS", 0)
         yield
+
+
+@pytest.fixture(scope="session")
+def italy():
+    return italy_model()
+
+
+@pytest.fixture(scope="session")
+def mixed():
+    """A zone, a fault and a point source, under two ground-motion models."""
+    return read_job(Path(__file__).with_name("reference") / "mixed_job" / "job.ini").model
+
+
+@pytest.fixture(scope="session")
+def one_point(italy):
+    """Makes Italy's model with one epicentre, at longitude 0 and latitude 0."""
+
+    def make(magnitudes, rates, truncation=None):
+        zone = italy.sources[0]  # of undetermined mechanism
+        source = PointSources(
+            id="1",
+            name="point",
+            region=zone.region,
+            magnitudes=np.array(magnitudes, float),
+            rates=np.array([rates], float),
+            lon=np.zeros(1),
+            lat=np.zeros(1),
+            shape=zone.shape,
+        )
+        return replace(italy, sources=(source,), truncation=truncation or Truncation())
+
+    return make
+
+
+@pytest.fixture
+def hazatlas(tmp_path, monkeypatch):
+    """Runs a command in an empty folder. An InputError comes through as itself."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+        return result.output
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def read_rows():
+    """Reads a CSV file as dicts, with floats where the text is a number and NaN where empty."""
+
+    def number(text):
+        try:
+            return float(text or "nan")
+        except ValueError:
+            return text
+
+    def read(path):
+        with Path(path).open(encoding="utf-8", newline="") as file:
+            return [
+                {key: number(text) for key, text in row.items()} for row in csv.DictReader(file)
+            ]
+
+    return read
+
+
+@pytest.fixture
+def configure(tmp_path):
+    """The default config under some YAML."""
+
+    def load(text="{}"):
+        (tmp_path / "own.yaml").write_text(text)
+        return load_config([tmp_path / "own.yaml"])
+
+    return load
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)

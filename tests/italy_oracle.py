@@ -9,7 +9,7 @@ import shapely
 from scipy.optimize import brentq
 from scipy.stats import norm
 
-from hazatlas.paths import RESOURCES
+from hazatlas.core.paths import RESOURCES
 
 STYLE_FACTORS = {"reverse": 1.13, "normal": 0.88, "strike-slip": 0.93, "undetermined": 1.0}
 LATTICE = 0.004  # degrees

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import rasterio
 
-from hazatlas.paths import ROOT
+from hazatlas.core.paths import ROOT
 
 HAZATLAS = [sys.executable, "-m", "hazatlas"]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]

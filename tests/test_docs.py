@@ -5,7 +5,7 @@ import re
 import pytest
 
 from hazatlas import api
-from hazatlas.paths import ROOT
+from hazatlas.core.paths import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

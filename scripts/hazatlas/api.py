@@ -1,27 +1,27 @@
 """The public Python API. These names keep working; every other module may change."""
 
-from hazatlas.curves import Curves
-from hazatlas.errors import InputError
+from hazatlas.core.curves import Curves
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import PGA, Imt
+from hazatlas.core.sites import Ground, Sites
+from hazatlas.datasets.italy import italy_model
 from hazatlas.gmm.base import GroundMotionModel, Scenario
 from hazatlas.gmm.coefficients import CoefficientTable
 from hazatlas.gmm.registry import get_gmm, register_gmm
 from hazatlas.gmm.tabulated import TabulatedModel
+from hazatlas.hazard.disaggregation.site import disaggregate
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.hazard.job_curves import job_curves
-from hazatlas.imt import PGA, Imt
-from hazatlas.model.italy import italy_model
-from hazatlas.model.job import read_job
+from hazatlas.pipeline.job_curves import job_curves
 from hazatlas.products.conditional import conditional_spectra
-from hazatlas.products.disaggregation.site import disaggregate
 from hazatlas.products.ec8.codes import design_spectrum, eurocode_shape
 from hazatlas.products.ec8.fit import fit_spectra
-from hazatlas.products.pot.distribution import PotDistribution
-from hazatlas.products.pot.extended import extended_pot
+from hazatlas.products.pot.distribution import PotDistribution, single_event_density
+from hazatlas.products.pot.extended import describe_gaps, extended_pot
 from hazatlas.products.risk.failure import FailureCurves
 from hazatlas.products.spectra import uniform_hazard_spectra
-from hazatlas.sites import Ground, Sites
-from hazatlas.soil.oscillator import response_spectrum
-from hazatlas.soil.records import read_record
+from hazatlas.readers.openquake.job import read_job
+from hazatlas.readers.records import read_record
+from hazatlas.soil.response.oscillator import response_spectrum
 
 __all__ = [
     "PGA",
@@ -38,6 +38,7 @@ __all__ = [
     "TabulatedModel",
     "compute_curves",
     "conditional_spectra",
+    "describe_gaps",
     "design_spectrum",
     "disaggregate",
     "eurocode_shape",
@@ -50,5 +51,6 @@ __all__ = [
     "read_record",
     "register_gmm",
     "response_spectrum",
+    "single_event_density",
     "uniform_hazard_spectra",
 ]

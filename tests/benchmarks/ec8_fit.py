@@ -17,18 +17,18 @@ from pathlib import Path
 
 import numpy as np
 
-from hazatlas.config.ec8 import FitSettings
+from hazatlas.core.interpolation import levels_at_rates
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Sites
+from hazatlas.datasets.italy import italy_model
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.imt import Imt
-from hazatlas.model.italy import italy_model
 from hazatlas.products.ec8.fit import fit_spectra
 from hazatlas.products.ec8.sampling import Sampler
-from hazatlas.products.interpolation import levels_at_rates
+from hazatlas.products.ec8.settings import FitSettings
 from hazatlas.products.spectra import uniform_hazard_spectra
-from hazatlas.sites import Sites
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from ec8.oracles import slsqp, sum_of_squares
+from products.ec8.oracles import slsqp, sum_of_squares
 from validation.ec8_smoothness import read_spectra
 
 STARTS = (  # F0, TB, TC, TD; the first, type 1, is the one that is timed

@@ -14,10 +14,11 @@ import numpy as np
 
 from hazard.examples import ROCK, model_of, scattered_points
 from hazatlas.config.load import load_config
-from hazatlas.hazard import engine, product
+from hazatlas.core.sites import Sites
+from hazatlas.datasets.load import load_model
+from hazatlas.hazard import engine
 from hazatlas.hazard.cost import site_seconds, table_seconds_and_bytes
-from hazatlas.model.load import load_model
-from hazatlas.sites import Sites
+from hazatlas.hazard.zones import product
 
 # The centre of a square of cells, its spacing in degrees, and its side.
 BLOCKS = {

@@ -26,7 +26,7 @@ import sys
 import time
 from pathlib import Path
 from hazatlas.hazard.engine import build_tables, choose_levels, hazard_curves
-from hazatlas.model.job import read_job
+from hazatlas.readers.openquake.job import read_job
 
 job = read_job(Path("job.ini"))
 imts = list(job.levels)

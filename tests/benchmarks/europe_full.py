@@ -20,9 +20,9 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import numpy as np
 import shapely
 
-from hazatlas.model.eshm13.bundle import FILE_NAMES, INNER_ARCHIVE
-from hazatlas.model.eshm13.files import FAULTS_AND_BACKGROUND
-from hazatlas.model.eshm13.zones import read_zones
+from hazatlas.datasets.eshm13.bundle import FILE_NAMES, INNER_ARCHIVE
+from hazatlas.datasets.eshm13.files import FAULTS_AND_BACKGROUND
+from hazatlas.datasets.eshm13.zones import read_zones
 
 SPACING = 0.1
 OPENING = (

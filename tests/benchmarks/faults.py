@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import nnls
 
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Sites
 from hazatlas.hazard.faults.cost import SECONDS, fault_work
 from hazatlas.hazard.faults.engine import add_fault_rates, build_fault_tables
 from hazatlas.hazard.levels import choose_levels
-from hazatlas.imt import Imt
 from hazatlas.model.hazard_model import Truncation
-from hazatlas.model.job import read_job
-from hazatlas.sites import Sites
+from hazatlas.readers.openquake.job import read_job
 
 IMTS = [Imt(period) for period in (0, 0.1, 0.15, 0.2, 0.25, 0.3, 0.5, 0.75, 1, 2, 3, 4)]
 THESSALONIKI = (22.88, 40.6)

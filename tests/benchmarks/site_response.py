@@ -14,13 +14,14 @@ from pathlib import Path
 
 import numpy as np
 
-from hazatlas.config.soil import ResponseSettings, SoilSettings
-from hazatlas.paths import ROOT, data_folder
-from hazatlas.soil.oscillator import response_spectrum
-from hazatlas.soil.profiles import load_profiles
-from hazatlas.soil.records import read_records
-from hazatlas.soil.response import analyse, padded_length
-from hazatlas.soil.stochastic import simulate
+from hazatlas.config.soil import SoilSettings
+from hazatlas.core.paths import ROOT, data_folder
+from hazatlas.readers.profiles import load_profiles
+from hazatlas.readers.records import read_records
+from hazatlas.soil.response.equivalent_linear import analyse, padded_length
+from hazatlas.soil.response.oscillator import response_spectrum
+from hazatlas.soil.response.settings import ResponseSettings
+from hazatlas.soil.response.stochastic import simulate
 
 PEER = Path(os.environ.get("PYSTRATA_PYTHON", ROOT / ".peers/pystrata/bin/python"))
 PERIODS = np.r_[0.0, np.geomspace(0.01, 4.0, 80)]

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from hazatlas.paths import data_folder
+from hazatlas.core.paths import data_folder
 
 HAZATLAS = Path(sys.executable).with_name("hazatlas")
 

@@ -16,11 +16,12 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 
-from hazatlas.errors import InputError
-from hazatlas.io.csv_out import csv_writer
-from hazatlas.io.site_list import LAT, LON, MAX_SITES, read_sites
-from hazatlas.io.tables import Column, read_chunks
-from hazatlas.sites import Ground
+from hazatlas.core.errors import InputError
+from hazatlas.core.sites import Ground
+from hazatlas.files.csv_out import csv_writer
+from hazatlas.files.tables.columns import Column
+from hazatlas.files.tables.read import read_chunks
+from hazatlas.readers.site_list import LAT, LON, MAX_SITES, read_sites
 
 CAP_BYTES = 2 * 10**9
 CURVE_ROWS = 5_000_000

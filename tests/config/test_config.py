@@ -4,10 +4,10 @@ import pytest
 
 from hazatlas.config.load import load_config, shipped_configs
 from hazatlas.config.schema import Config
-from hazatlas.errors import InputError
-from hazatlas.imt import Imt
-from hazatlas.workflow.preflight import preflight
-from hazatlas.workflow.run import Run
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import Imt
+from hazatlas.pipeline.preflight import preflight
+from hazatlas.pipeline.run import Run
 
 
 def write(folder, text, name="my.yaml", encoding="utf-8"):

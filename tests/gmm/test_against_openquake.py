@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hazatlas.errors import InputError
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import Imt
 from hazatlas.gmm.base import Scenario
 from hazatlas.gmm.registry import get_gmm, gmm_names
-from hazatlas.imt import Imt
 
 TABLES = Path(os.environ.get("GMM_REFERENCE") or Path(__file__).with_name("openquake"))
 NAMES = [name for name in gmm_names() if name != "Ambraseys1996Italy"]

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hazatlas.errors import InputError
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import PGA, Imt
 from hazatlas.gmm.base import Scenario
 from hazatlas.gmm.registry import get_gmm, gmm_names
-from hazatlas.imt import PGA, Imt
 
 IMTS = [Imt(1.0), PGA, Imt(0.2), Imt(0.4), Imt(2.0)]
 TYPICAL = {

@@ -7,13 +7,13 @@ import sys
 import numpy as np
 import pytest
 
-from hazatlas.errors import InputError
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import PGA, Imt
+from hazatlas.core.paths import ROOT
 from hazatlas.gmm import registry
 from hazatlas.gmm.base import GroundMotionModel, Scenario
 from hazatlas.gmm.coefficients import CoefficientTable
 from hazatlas.gmm.registry import get_gmm, gmm_names, register_gmm
-from hazatlas.imt import PGA, Imt
-from hazatlas.paths import ROOT
 
 MANUAL = (ROOT / "docs" / "ground-motion.md").read_text(encoding="utf-8")
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from hazard.oracle import SPHERE
+from hazatlas.core.measures import PGA, Imt
+from hazatlas.core.sites import Ground, Sites
 from hazatlas.gmm.registry import get_gmm
-from hazatlas.imt import PGA, Imt
 from hazatlas.model.hazard_model import Branch, HazardModel, Reach, Truncation
 from hazatlas.model.sources import AreaSource, NodalPlane, PointSources, RuptureShape
-from hazatlas.sites import Ground, Sites
 
 ROCK = Ground(800.0, True, 100.0, 2.0)
 IMTS = (PGA, Imt(1.0))

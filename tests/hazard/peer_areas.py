@@ -10,11 +10,11 @@ import numpy as np
 import shapely
 
 from hazard.examples import POINT, SQUARE, model_of, zone
+from hazatlas.core.measures import PGA
+from hazatlas.core.sites import Sites
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.imt import PGA
 from hazatlas.model.hazard_model import Reach, Truncation
 from hazatlas.model.sources import PointSources, RuptureShape
-from hazatlas.sites import Sites
 
 # The spacing in degrees of the epicentres behind each reference.
 CASES = {"Set1-Case10": 0.01, "Set1-Case11": 0.02}

@@ -9,16 +9,17 @@ import pytest
 
 from hazard import examples
 from hazard.examples import IMTS, RATES, model_of, points, sites_at, zone
-from hazatlas.errors import InputError
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import Imt
 from hazatlas.gmm.registry import get_gmm
 from hazatlas.hazard import engine
 from hazatlas.hazard.cost import site_seconds, table_seconds_and_bytes
-from hazatlas.hazard.engine import build_tables, choose_levels, compute_curves, hazard_curves
+from hazatlas.hazard.engine import build_tables, compute_curves, hazard_curves
+from hazatlas.hazard.levels import choose_levels
 from hazatlas.hazard.scenarios import site_scenarios
-from hazatlas.hazard.storage import INDEX, VALUES, load_tables, save_tables, write_tables
 from hazatlas.hazard.validity import range_notices
-from hazatlas.imt import Imt
 from hazatlas.model.hazard_model import Branch, Truncation
+from hazatlas.pipeline.store.tables import INDEX, VALUES, load_tables, save_tables, write_tables
 from hazatlas.products.pot.statistics import pot_statistics
 
 LEVELS = np.geomspace(1e-3, 3, 20)

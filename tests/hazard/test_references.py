@@ -13,10 +13,11 @@ from hazard.peer_areas import (
     peer_area_case,
     probabilities,
 )
-from hazatlas.hazard.engine import choose_levels, compute_curves
-from hazatlas.imt import PGA, Imt
-from hazatlas.model.italy import italy_model
-from hazatlas.sites import Sites
+from hazatlas.core.measures import PGA, Imt
+from hazatlas.core.sites import Sites
+from hazatlas.datasets.italy import italy_model
+from hazatlas.hazard.engine import compute_curves
+from hazatlas.hazard.levels import choose_levels
 from validation.europe_curves import TOLERANCE
 from validation.europe_curves import level_errors as europe_errors
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from hazatlas.errors import InputError
+from hazatlas.core.errors import InputError
 from hazatlas.model.magnitudes import GutenbergRichter, incremental, youngs_coppersmith
 from hazatlas.model.scaling import rupture_area
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from hazatlas.soil.oscillator import response_spectrum
-from hazatlas.soil.records import read_record
+from hazatlas.readers.records import read_record
+from hazatlas.soil.response.oscillator import response_spectrum
 
 
 def test_a_sudden_constant_acceleration_overshoots_as_the_closed_form_says():

@@ -3,14 +3,15 @@
 import numpy as np
 import pytest
 
-from hazatlas.config.soil import ResponseSettings, SoilSettings
-from hazatlas.errors import InputError
-from hazatlas.imt import PGA
-from hazatlas.soil.factors import FACTOR_PERIODS, intensity
-from hazatlas.soil.materials import scattered
-from hazatlas.soil.profiles import load_profiles
-from hazatlas.soil.simulations import simulate_response
-from hazatlas.soil.stochastic import simulate
+from hazatlas.config.soil import SoilSettings
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import PGA
+from hazatlas.readers.profiles import load_profiles
+from hazatlas.soil.response.factors import FACTOR_PERIODS, intensity
+from hazatlas.soil.response.materials import scattered
+from hazatlas.soil.response.settings import ResponseSettings
+from hazatlas.soil.response.simulations import simulate_response
+from hazatlas.soil.response.stochastic import simulate
 
 HEADER = "profile,material,thickness,vs,unit_weight\n"
 BASE = "A,half-space,,800,21\n"

@@ -6,19 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hazatlas.config.soil import ResponseSettings, SoilSettings
-from hazatlas.soil.column import Column
-from hazatlas.soil.materials import StrainCurves
-from hazatlas.soil.motion import Motion
-from hazatlas.soil.profiles import load_profiles
-from hazatlas.soil.response import analyse, transfer_function
-from hazatlas.soil.stochastic import simulate
+from hazatlas.config.soil import SoilSettings
+from hazatlas.readers.profiles import load_profiles
+from hazatlas.soil.response.column import SoilColumn
+from hazatlas.soil.response.equivalent_linear import analyse, transfer_function
+from hazatlas.soil.response.materials import StrainCurves
+from hazatlas.soil.response.motion import Motion
+from hazatlas.soil.response.settings import ResponseSettings
+from hazatlas.soil.response.stochastic import simulate
 
 FOOT = 0.3048
 
 
 def one_layer(parts=1, thickness=30.0, damping=0.05):
-    return Column(
+    return SoilColumn(
         thickness=np.full(parts, thickness / parts),
         vs=np.r_[np.full(parts, 200.0), 900.0],
         density=np.r_[np.full(parts, 1.8), 2.2],
@@ -110,7 +111,7 @@ def shake91_example(folder):
     strains = np.unique(np.concatenate([c[0] for pair in pairs for c in pair]))
     tables = [[StrainCurves(0, x, y, y).at(strains)[0] for x, y in pair] for pair in pairs]
     rows = [[float(x) for x in line.split()] for line in list(lines)[4:21]]
-    column = Column(
+    column = SoilColumn(
         thickness=FOOT * np.array([row[2] for row in rows[:-1]]),
         vs=FOOT * np.array([row[-1] for row in rows]),
         density=np.array([row[-2] for row in rows]),

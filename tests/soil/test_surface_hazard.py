@@ -8,27 +8,30 @@ import pytest
 from scipy.special import ndtr
 
 from hazatlas.config.load import load_config
-from hazatlas.curves import Curves
-from hazatlas.errors import InputError
+from hazatlas.core.curves import Curves
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import PGA, Imt
+from hazatlas.datasets.italy import italy_model
 from hazatlas.gmm.base import Scenario
 from hazatlas.gmm.registry import get_gmm
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.imt import PGA, Imt
-from hazatlas.io.curves_table import write_curves_table
-from hazatlas.model.italy import italy_model
+from hazatlas.outputs.figures.soil import Case, draw_figures
+from hazatlas.outputs.soil_names import study_tables
+from hazatlas.outputs.tables.curves import write_curves_table
+from hazatlas.outputs.tables.soil import write_hazard_tables, write_response_tables
+from hazatlas.pipeline.soil_preflight import check
+from hazatlas.pipeline.steps.soil import analyse_site, hazard_of_site
+from hazatlas.pipeline.store import soil as stored
 from hazatlas.products.spectra import uniform_hazard_spectra
-from hazatlas.soil import stored
-from hazatlas.soil.amplification import Amplification, constant_amplification, fit_amplification
-from hazatlas.soil.convolution import convolve
-from hazatlas.soil.figures import Case, draw_figures
-from hazatlas.soil.level0 import code_factors, ground_types
-from hazatlas.soil.outputs import study_tables
-from hazatlas.soil.preflight import check
-from hazatlas.soil.site_analyses import analyse_site
-from hazatlas.soil.site_gmm import SingleStation
-from hazatlas.soil.site_hazard import site_hazard
-from hazatlas.soil.study_sites import study_sites
-from hazatlas.soil.tables import write_hazard_tables, write_response_tables
+from hazatlas.readers.study_sites import study_sites
+from hazatlas.soil.hazard.amplification import (
+    Amplification,
+    constant_amplification,
+    fit_amplification,
+)
+from hazatlas.soil.hazard.convolution import convolve
+from hazatlas.soil.hazard.level0 import code_factors, ground_types
+from hazatlas.soil.hazard.site_gmm import SingleStation
 
 LEVELS = np.geomspace(1e-3, 5, 40)
 
@@ -154,7 +157,7 @@ def mirandola(model):
 
 def spectra(model, mirandola, **soil):
     site, analyses = mirandola
-    hazard = site_hazard(model, site, analyses.simulations, model.imts, configured(**soil))
+    hazard = hazard_of_site(model, site, analyses.simulations, model.imts, configured(**soil))
     found = uniform_hazard_spectra(hazard.curves, [50, 475, 2475, 50000])
     return dict(zip(hazard.methods, found, strict=True)), hazard
 

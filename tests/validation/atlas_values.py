@@ -14,7 +14,7 @@ import rasterio
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from gis.browser import Page, chromium
+from outputs.browser import Page, chromium
 
 PLACES = 200
 READ = """

@@ -9,14 +9,15 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from hazatlas.hazard.engine import build_tables, choose_levels, hazard_curves
-from hazatlas.model.italy import italy_model
-from hazatlas.paths import data_folder
+from hazatlas.core.paths import data_folder
+from hazatlas.core.sites import Sites
+from hazatlas.datasets.italy import italy_model
+from hazatlas.hazard.engine import build_tables, hazard_curves
+from hazatlas.hazard.levels import choose_levels
+from hazatlas.pipeline.store.curve_tiles import site_blocks
 from hazatlas.products.ec8.fit import fit_spectra
 from hazatlas.products.ec8.ntc_fit import fit_ntc
 from hazatlas.products.spectra import uniform_hazard_spectra
-from hazatlas.sites import Sites
-from hazatlas.workflow.curve_tiles import site_blocks
 
 RETURN_PERIODS = (50, 475, 2475)
 

@@ -13,13 +13,13 @@ from pathlib import Path
 import numpy as np
 import rasterio
 
-from hazatlas.config.ec8 import FitSettings
-from hazatlas.imt import Imt
+from hazatlas.core.measures import Imt
 from hazatlas.products.ec8.fit import fit_spectra
 from hazatlas.products.ec8.sampling import Sampler
+from hazatlas.products.ec8.settings import FitSettings
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from ec8.oracles import shape
+from products.ec8.oracles import shape
 
 NAMES = ("F0", "TB", "TC", "TD")
 SIZES = (0.01, 0.02, 0.05, 0.2)

@@ -10,12 +10,14 @@ from unittest import mock
 
 import numpy as np
 
-from hazatlas.hazard import emitters, sphere
-from hazatlas.hazard.engine import choose_levels, compute_curves
-from hazatlas.imt import Imt
-from hazatlas.model.italy import italy_model
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Sites
+from hazatlas.datasets.italy import italy_model
+from hazatlas.hazard.engine import compute_curves
+from hazatlas.hazard.levels import choose_levels
+from hazatlas.hazard.zones import emitters
+from hazatlas.hazard.zones import outline as sphere
 from hazatlas.products.pot.statistics import pot_statistics
-from hazatlas.sites import Sites
 
 IMTS = [Imt(period) for period in (0.0, 0.2, 1.0, 2.0)]
 RETURN_PERIODS = np.array([30.0, 50.0, 475.0, 2475.0, 1e5])

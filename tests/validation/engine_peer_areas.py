@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from hazard import peer_areas
-from hazatlas.imt import PGA
+from hazatlas.core.measures import PGA
 from validation.openquake_oracle import FULL_MEAN, run_openquake
 
 # OpenQuake gets magnitude bins of 0.1, not 0.01, to finish in a minute.

@@ -10,8 +10,8 @@ import numpy as np
 
 from hazard.examples import IMTS, cases, sites_at
 from hazard.oracle import brute_force, level_errors
-from hazatlas.hazard import patterns
 from hazatlas.hazard.engine import compute_curves
+from hazatlas.hazard.zones import patterns
 
 LEVELS = np.geomspace(1e-3, 4, 22)
 # In km from the sources' centre: inside, on and beside edges, along and across strike, and far.

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from hazatlas.core.interpolation import levels_at_rates
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.model.job import read_job
-from hazatlas.products.interpolation import levels_at_rates
+from hazatlas.readers.openquake.job import read_job
 
 RETURN_PERIODS = np.array([475.0, 2475.0])
 TOLERANCE = 0.03

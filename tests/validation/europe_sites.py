@@ -14,13 +14,13 @@ from pathlib import Path
 import numpy as np
 
 from hazatlas.config.load import load_config
+from hazatlas.core.measures import PGA, Imt
+from hazatlas.core.sites import Sites
+from hazatlas.datasets.load import load_model
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.imt import PGA, Imt
 from hazatlas.model.hazard_model import Reach
-from hazatlas.model.load import load_model
 from hazatlas.products.ec8.k_value import fit_power_law
 from hazatlas.products.spectra import uniform_hazard_spectra
-from hazatlas.sites import Sites
 
 RETURN_PERIODS = (475, 2475)
 # Figure 6 of the SHARE project's review of Eurocode 8. Our copy shows k for two of its sites.

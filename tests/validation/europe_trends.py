@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy.stats import spearmanr
 
-from hazatlas.maps.geotiff import read_geotiff
+from hazatlas.outputs.geotiff import read_geotiff
 
 LOW_HAZARD, HIGH_HAZARD = 0.05, 0.2  # 475-year PGA in g
 MEDITERRANEAN = (-10.0, 34.0, 37.0, 46.0)  # west, south, east, north

@@ -3,7 +3,7 @@
 Usage: HAZATLAS_REFERENCE=... OPENQUAKE_PYTHON=... python tests/validation/faults_openquake.py \\
     [examples] [interface] [peer]
 
-`examples` also rewrites tests/faults/openquake_levels.json, which the tests read.
+`examples` also rewrites tests/hazard/faults/openquake_levels.json, which the tests read.
 """
 
 import json
@@ -19,10 +19,10 @@ import numpy as np
 TESTS = Path(__file__).resolve().parents[1]
 sys.path[0] = str(TESTS)
 
-from faults import examples, peer  # noqa: E402
-from hazatlas.model.job import read_job  # noqa: E402
+from hazard.faults import examples, peer  # noqa: E402
+from hazatlas.core.sites import Sites  # noqa: E402
 from hazatlas.model.sources import CharacteristicFault  # noqa: E402
-from hazatlas.sites import Sites  # noqa: E402
+from hazatlas.readers.openquake.job import read_job  # noqa: E402
 
 
 def request(model, sites, spacing, imts=examples.IMTS, levels=examples.LEVELS):
@@ -47,7 +47,9 @@ def openquake(requests):
     with tempfile.TemporaryDirectory() as folder:
         asked, answered = Path(folder, "requests.json"), Path(folder, "answers.json")
         asked.write_text(json.dumps(requests, default=np.ndarray.tolist))
-        subprocess.run([python, TESTS / "faults/openquake_worker.py", asked, answered], check=True)
+        subprocess.run(
+            [python, TESTS / "hazard/faults/openquake_worker.py", asked, answered], check=True
+        )
         return list(map(np.array, json.loads(answered.read_text())))
 
 
@@ -74,7 +76,7 @@ def compare_examples():
             f"| {name} | {asked['spacing']} | {np.abs(errors).max():.1%} | {np.mean(errors):+.1%} |"
         )
     lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(row)}" for key, row in table.items())
-    (TESTS / "faults/openquake_levels.json").write_text(f"{{\n{lines}\n}}\n")
+    (TESTS / "hazard/faults/openquake_levels.json").write_text(f"{{\n{lines}\n}}\n")
 
 
 def compare_interface(reference):

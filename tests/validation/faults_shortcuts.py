@@ -13,16 +13,16 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from faults.examples import engine_rates
-from faults.oracle import oracle_rates
+from hazard.faults.examples import engine_rates
+from hazard.faults.oracle import oracle_rates
+from hazatlas.core.geodesy import lon_lat
+from hazatlas.core.interpolation import levels_at_rates
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Sites
 from hazatlas.hazard.faults import engine, quadrature, sums, surface
 from hazatlas.hazard.faults.frame import Fault, frame_of
-from hazatlas.imt import Imt
-from hazatlas.model.job import read_job
 from hazatlas.model.sources import ComplexSurface
-from hazatlas.model.sphere import lon_lat
-from hazatlas.products.interpolation import levels_at_rates
-from hazatlas.sites import Sites
+from hazatlas.readers.openquake.job import read_job
 
 IMTS = [Imt(period) for period in (0.0, 0.2, 1.0, 3.0)]
 LEVELS = np.tile(np.geomspace(1e-4, 10, 120), (len(IMTS), 1))
@@ -31,7 +31,7 @@ CITIES = {"Thessaloniki": (22.88, 40.6), "L'Aquila": (13.38, 42.3), "Cologne": (
 
 
 def sites_near_faults(model):
-    """300 sites, 5 to 100 km or so from faults chosen at random; 40 are by interfaces."""
+    """300 sites, 5 to 100 km or so from hazard.faults chosen at random; 40 are by interfaces."""
     random = np.random.default_rng(1)
     chosen = [model.sources[i] for i in random.integers(len(model.sources), size=260)]
     chosen += [fault for fault in model.sources if isinstance(fault.surface, ComplexSurface)] * 8

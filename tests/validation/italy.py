@@ -9,12 +9,12 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import italy_oracle
 from hazatlas.config.load import load_config
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Sites
+from hazatlas.datasets.italy import italy_model
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.imt import Imt
-from hazatlas.model.italy import italy_model
-from hazatlas.products.pot.compute import pot_quantities
-from hazatlas.sites import Sites
-from hazatlas.workflow.plan import Plan
+from hazatlas.pipeline.plan import Plan
+from hazatlas.products.pot.quantities import pot_quantities
 from running import rows
 
 REFERENCE = Path(__file__).parents[1] / "reference"

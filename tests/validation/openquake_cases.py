@@ -27,10 +27,10 @@ from openquake_oracle import (
     worst,
 )
 
-from hazatlas.errors import InputError
-from hazatlas.imt import Imt
-from hazatlas.model.job import read_job
-from hazatlas.model.job_file import JobFile
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import Imt
+from hazatlas.readers.openquake.job import read_job
+from hazatlas.readers.openquake.job_file import JobFile
 
 TOLERANCE = 0.03
 # The rerun's meshes in km, in the order of MESH_KEYS. The job's own stay where finer.

@@ -9,10 +9,19 @@ from pathlib import Path
 
 from openquake_oracle import FULL_MEAN, level_errors, run_openquake, worst
 
-from hazatlas.model.job import read_job
+from hazatlas.readers.openquake.job import read_job
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from model.nrml_text import CRUST, GR, branch_set, model, multi_point, point, tree, write_job
+from readers.openquake.nrml_text import (
+    CRUST,
+    GR,
+    branch_set,
+    model,
+    multi_point,
+    point,
+    tree,
+    write_job,
+)
 
 GMM_SETS = [
     branch_set("gmpeModel", {region[0]: ("AkkarBommer2010", 1)}, applyToTectonicRegionType=region)

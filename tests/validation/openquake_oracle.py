@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hazatlas.hazard.job_curves import job_curves
-from hazatlas.imt import Imt
+from hazatlas.core.measures import Imt
+from hazatlas.pipeline.job_curves import job_curves
 
 LOWEST_RATE = 1e-5
 # Where a curve is flat, a rate fixes no level. Rates this close count as equal.

@@ -22,7 +22,16 @@ from pathlib import Path
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from model.nrml_text import CRUST, area, branch_set, fault, model, point, tree, write_job
+from readers.openquake.nrml_text import (
+    CRUST,
+    area,
+    branch_set,
+    fault,
+    model,
+    point,
+    tree,
+    write_job,
+)
 
 BIN_WIDTH = 0.1
 REGIONS = {
@@ -142,7 +151,7 @@ def worst_rate_error(sources, theirs):
 
 
 def time_smoothed_model(path, count=120_000):
-    from hazatlas.model.nrml import read_source_model
+    from hazatlas.readers.openquake.nrml import read_source_model
 
     start, end = model("@").split("@")
     with path.open("w") as stream:
@@ -168,9 +177,9 @@ def time_smoothed_model(path, count=120_000):
 def main(folder):
     from openquake_oracle import openquake_python
 
-    from hazatlas.errors import InputError
-    from hazatlas.model.job import read_job
-    from hazatlas.model.nrml import read_source_model
+    from hazatlas.core.errors import InputError
+    from hazatlas.readers.openquake.job import read_job
+    from hazatlas.readers.openquake.nrml import read_source_model
 
     rng = random.Random(1)
     data = Path(os.environ["HAZATLAS_DATA"])

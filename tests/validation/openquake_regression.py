@@ -1,4 +1,4 @@
-"""Regenerate expected.csv in the folders of tests/model/cases, with OpenQuake.
+"""Regenerate expected.csv in the folders of tests/readers/openquake/cases, with OpenQuake.
 
     python tests/validation/openquake_regression.py [bent_fault ...] [--cache FOLDER]
 
@@ -13,11 +13,11 @@ from pathlib import Path
 import numpy as np
 from openquake_oracle import FULL_MEAN, LOWEST_RATE, MESH_KEYS, level_errors, run_openquake, worst
 
-from hazatlas.io.atomic import atomic_path
-from hazatlas.model.job import read_job
-from hazatlas.model.job_file import JobFile
+from hazatlas.files.atomic import atomic_path
+from hazatlas.readers.openquake.job import read_job
+from hazatlas.readers.openquake.job_file import JobFile
 
-CASES = Path(__file__).parents[1] / "model" / "cases"
+CASES = Path(__file__).parents[1] / "readers/openquake/cases"
 
 
 def write_expected(path, reference):

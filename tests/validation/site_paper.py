@@ -10,13 +10,13 @@ import shapely
 from matplotlib.figure import Figure
 from scipy.stats import spearmanr
 
+from hazatlas.core.measures import PGA, Imt
+from hazatlas.core.sites import Sites
+from hazatlas.datasets.countries import country_shapes
+from hazatlas.datasets.italy import italy_model
+from hazatlas.hazard.disaggregation.many_sites import disaggregate_sites
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.imt import PGA, Imt
-from hazatlas.maps.outlines import country_shapes
-from hazatlas.model.italy import italy_model
-from hazatlas.products.disaggregation.many_sites import disaggregate_sites
 from hazatlas.products.pot.statistics import pot_statistics
-from hazatlas.sites import Sites
 
 IMTS, PERIODS = (PGA, Imt(1.0)), (50, 475, 2475)
 TOWNS = {"L'Aquila": (13.399, 42.349), "Naples": (14.268, 40.854), "Milan": (9.186, 45.465)}

@@ -9,21 +9,21 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
+from hazatlas.core.measures import PGA, Imt
+from hazatlas.core.sites import Sites
+from hazatlas.datasets.italy import italy_model
+from hazatlas.hazard.disaggregation.site import disaggregate
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.imt import PGA, Imt
-from hazatlas.io.curve_files import read_curve_blocks
-from hazatlas.model.italy import italy_model
-from hazatlas.model.job import read_job
 from hazatlas.products.conditional import conditional_spectra
 from hazatlas.products.conditional_correlation import baker_jayaram_2008
-from hazatlas.products.disaggregation.site import disaggregate
 from hazatlas.products.pot.extended import extended_pot
 from hazatlas.products.pot.statistics import pot_statistics
 from hazatlas.products.risk.design import design_risk
 from hazatlas.products.risk.failure import FailureCurves
-from hazatlas.sites import Sites
+from hazatlas.readers.curves.files import read_curve_blocks
+from hazatlas.readers.openquake.job import read_job
 
-CASES = Path(__file__).parents[1] / "site_report"
+CASES = Path(__file__).parents[1] / "reference"
 IMTS, PERIODS = (PGA, Imt(1.0)), np.array([50.0, 475.0, 2475.0])
 NAMES = ("threshold", "slope", "mean", "std", "percentiles")
 

@@ -1,6 +1,6 @@
 # The page for exploring the results.
 
-from hazatlas.paths import RESOURCES
+from hazatlas.core.paths import RESOURCES
 
 ATLAS_LINKS = sorted(
     str(path)

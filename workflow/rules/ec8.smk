@@ -1,6 +1,6 @@
 # Eurocode 8 tables and figures of the named sites, and zones. The maps are made in maps.smk.
 
-from hazatlas.products.ec8 import catalog as ec8_catalog
+from hazatlas.pipeline.steps.products import ec8 as ec8_catalog
 from hazatlas.products.ec8.codes import CODE_TABLES
 
 

@@ -1,6 +1,6 @@
 # The results in further formats, each on request.
 
-from hazatlas.workflow.stored_results import layer_keys
+from hazatlas.pipeline.store.run_curves import layer_keys
 
 ALL_MAPS = [path for product in RUN.map_products for path in RUN.maps(product)]
 ALL_STYLES = [path for product in RUN.map_products for path in RUN.maps(product, "qml")]

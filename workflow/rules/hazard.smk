@@ -1,6 +1,6 @@
 # From the model to hazard curves on each tile.
 
-from hazatlas.workflow.planned import Planned
+from hazatlas.pipeline.planned import Planned
 
 INFO = f"{RUN.work}/model.json"
 PLAN = f"{RUN.work}/plan.npz"

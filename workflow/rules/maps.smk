@@ -21,7 +21,7 @@ for product in RUN.map_products:
             mem_mb=memory(1000),
             runtime=minutes(),
         params:
-            task=RUN.product_task("compile_product", product, "model", part="compute"),
+            task=RUN.product_task("compile_product", product, "model"),
             product=product,
         shell:
             "job compile_product {params.task:q} --product {params.product}"
@@ -46,7 +46,7 @@ for product in RUN.map_products:
             mem_mb=memory(1000),
             runtime=minutes(PLANNED.tile_seconds, margin=1),
         params:
-            task=RUN.product_task("product_tile", product, "model", part="compute"),
+            task=RUN.product_task("product_tile", product, "model"),
             product=product,
         shell:
             "job product_tile {params.task:q} --product {params.product} --plan {input.plan:q}"

@@ -1,6 +1,6 @@
 # Hazard on soil: the study of the sites that have a profile, and tiles of surface curves.
 
-from hazatlas.soil.stages import SoilStages
+from hazatlas.pipeline.soil_stages import SoilStages
 
 SOIL = SoilStages(RUN)
 SOIL_ANALYSES = f"{RUN.work}/soil/analyses_{{site}}.npz"

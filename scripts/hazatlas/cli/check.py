@@ -15,10 +15,10 @@ def command(configs: Configs = None, cores: Cores = None) -> None:
       hazatlas check italy my-zones.yaml
     """
     from hazatlas.config.load import load_config
-    from hazatlas.workflow.describe import model_notices
-    from hazatlas.workflow.estimate import describe_duration, describe_size, estimate_run
-    from hazatlas.workflow.preflight import preflight
-    from hazatlas.workflow.run import Run
+    from hazatlas.pipeline.cost import describe_duration, describe_size, estimate_run
+    from hazatlas.pipeline.describe import model_notices
+    from hazatlas.pipeline.preflight import preflight
+    from hazatlas.pipeline.run import Run
 
     run = Run(load_config(configs or ()))
     checked = preflight(run)

@@ -24,11 +24,11 @@ def command(
 
         hazatlas pot curves.csv --return-period 475 --out pot.csv
     """
-    from hazatlas.hazard.job_curves import write_job_curves
+    from hazatlas.pipeline.job_curves import write_job_curves
 
     if plugin:
         from hazatlas.config.schema import ModelSettings
-        from hazatlas.model.load import load_plugins
+        from hazatlas.datasets.load import load_plugins
 
         load_plugins(ModelSettings.model_construct(plugins=tuple(plugin)))
     write_job_curves(job, out)

@@ -8,8 +8,8 @@ import typer
 
 from hazatlas import __version__
 from hazatlas.cli import check, curves, pot, run, site
-from hazatlas.errors import InputError, explain_os_error
-from hazatlas.notices import show_notices
+from hazatlas.core.errors import InputError, explain_os_error
+from hazatlas.core.notices import show_notices
 
 app = typer.Typer(
     no_args_is_help=True,

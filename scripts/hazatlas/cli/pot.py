@@ -56,9 +56,9 @@ def command(
     """
     from pydantic import ValidationError
 
-    from hazatlas.config.tables import TableOptions
-    from hazatlas.errors import InputError
-    from hazatlas.products.pot.from_files import PotRequest, write_pot_table
+    from hazatlas.core.errors import InputError
+    from hazatlas.files.tables.options import TableOptions
+    from hazatlas.pipeline.pot_from_files import PotRequest, write_pot_table
 
     hints = {"decimal": decimal, "encoding": encoding, "sheet": sheet}
     try:

@@ -31,7 +31,7 @@ def command(context: typer.Context, configs: Configs = None, cores: Cores = None
       hazatlas run europe -- --profile slurm
     """
     from hazatlas.config.load import load_config
-    from hazatlas.workflow.driver import drive
+    from hazatlas.pipeline.driver import drive
 
     status = drive(load_config(configs or ()), cores, context.meta["snakemake"])
     raise typer.Exit(status)

@@ -59,7 +59,7 @@ def command(
         hazatlas site -9.14 38.72 europe --name Lisbon
     """
     from hazatlas.config.load import load_config
-    from hazatlas.errors import InputError
+    from hazatlas.core.errors import InputError
 
     for argument in (lon, lat, *(configs or [])):
         if argument.startswith("--"):
@@ -81,7 +81,7 @@ def command(
     )
     config = load_config(configs or [], overrides)
 
-    from hazatlas.report.write import write_site_report
+    from hazatlas.outputs.report.write import write_site_report
 
     typer.echo(f"Wrote {write_site_report(config, *place, name=name, folder=out)}")
 
@@ -91,7 +91,7 @@ def _given(**values: Any) -> dict[str, Any]:
 
 
 def _degrees(text: str, what: str, limit: float) -> float:
-    from hazatlas.errors import InputError
+    from hazatlas.core.errors import InputError
 
     try:
         # Coordinates pasted from a map come with a comma between them, or a typeset minus.

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from hazatlas.config.base import Section
+from hazatlas.core.settings import Section
 
 
 class AtlasSettings(Section):

@@ -3,15 +3,9 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer, PlainValidator
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator
 
-from hazatlas.imt import Imt
-
-
-class Section(BaseModel):
-    """A mapping in the config. Unknown keys are errors."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+from hazatlas.core.measures import Imt
 
 
 class Located(str):

@@ -1,65 +1,19 @@
 """The `ec8` section of the config."""
 
-from itertools import pairwise
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Literal, get_args
 
-from pydantic import AfterValidator, Field, PositiveFloat, model_validator
+from pydantic import AfterValidator, Field, PositiveFloat
 
-from hazatlas.config.base import Section
+from hazatlas.core.settings import Ascending, Section
+from hazatlas.products.ec8.settings import QuantitySettings
 
 MapGroup = Literal["ag", "uhs", "pgv", "fit", "ratio", "ntc", "intensity", "k", "scaling"]
-
-
-def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
-    if pair[0] > pair[1]:
-        raise ValueError(f"The limits are swapped. Write [{pair[1]:g}, {pair[0]:g}].")
-    return pair
-
-
-def _ascending(values: tuple[float, ...]) -> tuple[float, ...]:
-    if any(low >= high for low, high in pairwise(values)):
-        raise ValueError("The values must ascend. Sort them, and give each only once.")
-    return values
 
 
 def _fraction(value: float) -> float:
     if not 0 <= value < 1:
         raise ValueError(f"{value:g} is not a fraction. Write 0.05 for 5%.")
     return value
-
-
-Range = Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_ordered)]
-Ascending = AfterValidator(_ascending)
-
-
-class FitBounds(Section):
-    """The lowest and highest value of each parameter. Periods are in s."""
-
-    F0: Range = (1.05, 5.0)
-    TB: Range = (0.02, 0.5)
-    TC: Range = (0.05, 2.0)
-    TD: Range = (0.5, 4.0)
-
-    @model_validator(mode="after")
-    def _leave_room(self) -> Self:
-        if self.F0[0] <= 1:
-            raise ValueError("F0 must stay above 1, or the spectrum has no TB. Raise its bound.")
-        for side, name in enumerate(("lower", "upper")):
-            if not self.TB[side] < self.TC[side] < self.TD[side]:
-                raise ValueError(f"TB < TC < TD must hold. Make their {name} bounds ascend.")
-        return self
-
-
-class FitSettings(Section):
-    """How the design spectrum is fitted to a uniform hazard spectrum."""
-
-    # Width in ln(period). 0 fits the ordinates as they are, without resampling.
-    smoothing: float = Field(default=0.1, ge=0, le=1)
-    step: float = Field(default=0.01, ge=0.001, le=0.05)  # s between samples
-    longest_period: float = Field(default=4.0, ge=1, le=20)  # s
-    bounds: FitBounds = FitBounds()
-    # TD is no-data if its upper bound raises the sum of squares by less than this fraction.
-    td_tolerance: float = Field(default=0.05, ge=0, le=1)
 
 
 class DesignSettings(Section):
@@ -78,16 +32,10 @@ class Zonation(Section):
     limits: Annotated[tuple[float, ...], Field(min_length=1), Ascending]
 
 
-class Ec8Settings(Section):
+class Ec8Settings(QuantitySettings):
     """The product `ec8`."""
 
     maps: tuple[MapGroup, ...] = Field(default=get_args(MapGroup), min_length=1)
-    fit: FitSettings = FitSettings()
-    # TD from the 10 s displacement. None: wherever the model reaches 10 s.
-    long_period: bool | None = None
-    k_return_periods: Annotated[tuple[PositiveFloat, PositiveFloat], Ascending] = (75.0, 5000.0)
-    reference_return_period: PositiveFloat = 475.0
-    ratio_periods: Annotated[tuple[PositiveFloat, ...], Field(min_length=1), Ascending] = (0.2, 1.0)
     design: DesignSettings = DesignSettings()
     # None: the reference acceleration, cut at 0.05, 0.15 and 0.25 g.
     zonation: tuple[Zonation, ...] | None = None

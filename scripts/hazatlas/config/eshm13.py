@@ -5,8 +5,9 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from hazatlas.config.base import ImtField, InputPath, Section
-from hazatlas.imt import PGA
+from hazatlas.config.base import ImtField, InputPath
+from hazatlas.core.measures import PGA
+from hazatlas.core.settings import Section
 
 Region = Literal[
     "Active Shallow Crust",

@@ -2,7 +2,7 @@
 
 from pydantic import field_validator
 
-from hazatlas.config.base import Section
+from hazatlas.core.settings import Section
 
 
 class ExportSettings(Section):

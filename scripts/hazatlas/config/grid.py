@@ -5,7 +5,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from hazatlas.config.base import InputPath, Section
+from hazatlas.config.base import InputPath
+from hazatlas.core.settings import Section
 
 MAX_CELLS = 25_000_000  # inside the bounds, masked or not: one band is then 100 MB
 CELL_TOLERANCE = 1e-6

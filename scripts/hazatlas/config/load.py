@@ -9,8 +9,8 @@ from pydantic import BaseModel, ValidationError
 
 from hazatlas.config.schema import Config
 from hazatlas.config.yaml_file import KeyPath, Origins, read_yaml
-from hazatlas.errors import InputError
-from hazatlas.paths import CONFIGS
+from hazatlas.core.errors import InputError
+from hazatlas.core.paths import CONFIGS
 
 DEFAULTS = CONFIGS / "config.yaml"
 

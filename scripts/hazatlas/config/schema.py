@@ -1,5 +1,6 @@
 """The keys of the config. Top-level defaults are in config/config.yaml."""
 
+import math
 import re
 import unicodedata
 from typing import Annotated, Any, Literal, Self
@@ -7,16 +8,17 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, TypeAdapter, field_validator, model_validator
 
 from hazatlas.config.atlas import AtlasSettings
-from hazatlas.config.base import ImtField, InputPath, Section
-from hazatlas.config.disaggregation import DisaggregationSettings
+from hazatlas.config.base import ImtField, InputPath
 from hazatlas.config.ec8 import Ec8Settings
 from hazatlas.config.eshm13 import Eshm13Settings
 from hazatlas.config.export import ExportSettings
 from hazatlas.config.grid import GridSettings
-from hazatlas.config.risk import RiskSettings
 from hazatlas.config.soil import SoilSettings
 from hazatlas.config.structure import StructureSettings
-from hazatlas.config.tables import TableOptions
+from hazatlas.core.settings import Section
+from hazatlas.files.tables.options import TableOptions
+from hazatlas.hazard.disaggregation.settings import DisaggregationSettings
+from hazatlas.products.risk.settings import RiskSettings
 
 MAX_RETURN_PERIOD = 100_000  # years; the levels of the curves are chosen to serve this
 ITALIAN_GROUND_MOTION = "Ambraseys1996Italy"
@@ -106,6 +108,17 @@ class Config(Section):
                 "with spaces or _ . ' + - between them."
             )
         return name
+
+    @property
+    def main_return_period(self) -> float:
+        """The return period nearest the reference. Figures, ratios and zones show this one."""
+        reference = self.ec8.reference_return_period
+        return min(self.return_periods, key=lambda period: abs(math.log(period / reference)))
+
+    @property
+    def all_percentiles(self) -> list[float]:
+        """The 95th, which the outputs always hold, and then the user's."""
+        return [95.0, *(percentile for percentile in self.percentiles if percentile != 95)]
 
     def slice(self, *keys: str) -> dict[str, Any]:
         """Some top-level keys as plain data, which `from_slice` reads back."""

@@ -1,62 +1,13 @@
 """The `soil` section of the config."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from hazatlas.config.base import InputPath, Section
-
-GroundType = Literal["A", "B", "C", "D", "E"]
-Percentile = Annotated[float, Field(gt=0, lt=100)]
-
-# A quadratic has three coefficients, and its scatter needs some freedom beyond them.
-FEWEST_RECORDS = 5
-
-
-class ResponseSettings(Section):
-    """The equivalent-linear analysis."""
-
-    input_motion: Literal["outcrop", "within"] = "outcrop"
-    strain_ratio: float = Field(default=0.65, gt=0, le=1)
-    strain_limit_percent: PositiveFloat = 1.0
-    tolerance_percent: float = Field(default=1.0, ge=0.001, le=20)
-    max_iterations: int = Field(default=50, ge=1)
-    sublayer_frequency: float = Field(
-        default=25.0, gt=0, le=100
-    )  # Hz, at a quarter of a wavelength
-    half_space_damping_percent: float = Field(default=1.0, ge=0, le=20)
-
-
-class Level0Settings(Section):
-    """The factor that multiplies the rock curve."""
-
-    factor: Literal["ntc", "ec8_type1", "ec8_type2", "computed"] = "ntc"
-    return_period: PositiveFloat = 475.0  # of the ag and F0 from which the Italian factor follows
-
-    @property
-    def note(self) -> str:
-        """The factor in words."""
-        return {
-            "ntc": f"the Italian code's Ss at {self.return_period:g} years",
-            "ec8_type1": "Eurocode 8's S of type 1",
-            "ec8_type2": "Eurocode 8's S of type 2",
-            "computed": "the computed Fa",
-        }[self.factor]
-
-
-class SoilSite(Section):
-    """What is known of one site beyond its profile."""
-
-    profile: str | None = None  # the site's own name where absent
-    ground_type: GroundType | None = None  # for Level 0; from the profile's Vs30 where absent
-    ag: PositiveFloat | None = None  # g; with F0, in place of the fit to the rock spectrum
-    F0: PositiveFloat | None = None
-
-    @model_validator(mode="after")
-    def _both_or_neither(self) -> Self:
-        if (self.ag is None) != (self.F0 is None):
-            raise ValueError("Give both ag and F0, or neither.")
-        return self
+from hazatlas.config.base import InputPath
+from hazatlas.core.settings import Section
+from hazatlas.soil.hazard.settings import FEWEST_RECORDS, MethodSettings, SoilSite
+from hazatlas.soil.response.settings import MonteCarloSettings
 
 
 class FactorSource(Section):
@@ -118,7 +69,7 @@ class SoilMapSettings(Section):
         return self
 
 
-class SoilSettings(Section):
+class SoilSettings(MonteCarloSettings, MethodSettings):
     """Site response and hazard on soil."""
 
     records: InputPath | None = None  # stochastic motions where absent
@@ -128,16 +79,6 @@ class SoilSettings(Section):
     profiles: InputPath | None = None  # Table 2 of Barani & Spallarossa where absent
     curves: InputPath | None = None
     sites: dict[str, SoilSite] = Field(default_factory=dict)
-    simulations: int = Field(default=200, ge=1)
-    seed: NonNegativeInt = 0
-    vary_curves: bool = True
-    response: ResponseSettings = Field(default_factory=ResponseSettings)
-    level0: Level0Settings = Field(default_factory=Level0Settings)
-    regression: Literal["quadratic", "linear"] = "quadratic"
-    single_station: bool = True
-    # ln units: one value, or values by period. Rodriguez-Marek et al. (2013) where absent.
-    phi_ss: PositiveFloat | dict[NonNegativeFloat, PositiveFloat] | None = None
-    band: tuple[Percentile, Percentile] = (2.0, 98.0)
     rock_curves: InputPath | None = None
     map: SoilMapSettings | None = None
 

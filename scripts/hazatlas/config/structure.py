@@ -4,7 +4,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from hazatlas.config.base import InputPath, Section
+from hazatlas.config.base import InputPath
+from hazatlas.core.settings import Section
 
 
 class FragilitySettings(Section):

@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from hazatlas.config.base import Located
-from hazatlas.errors import InputError
+from hazatlas.core.errors import InputError
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 100_000  # aliases can multiply a small file

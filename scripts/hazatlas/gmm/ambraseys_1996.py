@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from hazatlas.arrays import Bools, Floats
-from hazatlas.errors import InputError
+from hazatlas.core.arrays import Bools, Floats
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import Imt
 from hazatlas.gmm.base import Scenario
 from hazatlas.gmm.coefficients import Coefficients, CoefficientTable
 from hazatlas.gmm.tabulated import TabulatedModel
 from hazatlas.gmm.terms import LARGER_HORIZONTAL, LN_10, faulting_styles, limits, ln_hypot
-from hazatlas.imt import Imt
 
 LARGE_MAGNITUDE = 6.0
 ROUND_OFF = 1e-9  # a magnitude built by adding steps may fall just short of 6

@@ -5,7 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from hazatlas.arrays import Floats
+from hazatlas.core.arrays import Floats
+from hazatlas.core.measures import Imt
 from hazatlas.gmm.base import Scenario
 from hazatlas.gmm.coefficients import Coefficients, CoefficientTable
 from hazatlas.gmm.tabulated import SplitSigmaModel
@@ -18,7 +19,6 @@ from hazatlas.gmm.terms import (
     share_extrapolation,
     total,
 )
-from hazatlas.imt import Imt
 
 
 class _AtkinsonBoore2003(SplitSigmaModel):

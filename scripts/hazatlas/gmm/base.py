@@ -7,9 +7,9 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from hazatlas.arrays import Bools, Floats
-from hazatlas.errors import InputError
-from hazatlas.imt import Imt
+from hazatlas.core.arrays import Bools, Floats
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import Imt
 
 MagnitudeScale = Literal["Mw", "Ms"]
 

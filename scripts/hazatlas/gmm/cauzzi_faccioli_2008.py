@@ -4,8 +4,8 @@ from abc import abstractmethod
 
 import numpy as np
 
-from hazatlas.arrays import Floats
-from hazatlas.constants import GRAVITY
+from hazatlas.core.arrays import Floats
+from hazatlas.core.constants import GRAVITY
 from hazatlas.gmm.base import Scenario
 from hazatlas.gmm.coefficients import Coefficients, CoefficientTable
 from hazatlas.gmm.tabulated import TabulatedModel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hazatlas.arrays import Floats
+from hazatlas.core.arrays import Floats
 from hazatlas.gmm.base import Scenario
 from hazatlas.gmm.chiou_youngs import SoilResponse, magnitude_scaling
 from hazatlas.gmm.coefficients import Coefficients, CoefficientTable

@@ -10,10 +10,10 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from hazatlas.arrays import Bools, Floats
-from hazatlas.errors import InputError
-from hazatlas.imt import PGA, Imt
-from hazatlas.paths import RESOURCES
+from hazatlas.core.arrays import Bools, Floats
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import PGA, Imt
+from hazatlas.core.paths import RESOURCES
 
 
 class Coefficients(SimpleNamespace):

@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TypeVar
 
-from hazatlas.errors import InputError
+from hazatlas.core.errors import InputError
 from hazatlas.gmm.base import GroundMotionModel, Scenario
 from hazatlas.gmm.coefficients import CoefficientTable
 

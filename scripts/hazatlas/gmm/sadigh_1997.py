@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hazatlas.arrays import Bools, Floats
+from hazatlas.core.arrays import Bools, Floats
 from hazatlas.gmm.base import Scenario
 from hazatlas.gmm.coefficients import Coefficients, CoefficientTable
 from hazatlas.gmm.tabulated import TabulatedModel

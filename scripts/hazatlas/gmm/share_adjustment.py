@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hazatlas.arrays import Floats
+from hazatlas.core.arrays import Floats
 from hazatlas.gmm.coefficients import Coefficients
 
 NORMAL_OVER_STRIKE_SLIP = 0.95

@@ -7,11 +7,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from hazatlas.arrays import Floats
-from hazatlas.errors import InputError
+from hazatlas.core.arrays import Floats
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import PGA, Imt
 from hazatlas.gmm.base import GroundMotionModel, Scenario
 from hazatlas.gmm.coefficients import Coefficients, CoefficientTable
-from hazatlas.imt import PGA, Imt
 
 
 class TabulatedModel(GroundMotionModel):

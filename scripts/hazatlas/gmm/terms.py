@@ -6,8 +6,8 @@ from types import MappingProxyType
 
 import numpy as np
 
-from hazatlas.arrays import Bools, Floats
-from hazatlas.constants import GRAVITY
+from hazatlas.core.arrays import Bools, Floats
+from hazatlas.core.constants import GRAVITY
 
 LN_10 = math.log(10.0)
 LN_G_IN_CM_S2 = math.log(100.0 * GRAVITY)

@@ -1,1 +1,1 @@
-"""Numba kernels: a model and sites in, hazard curves out."""
+"""A model and sites in, hazard curves out. Start at integral.py."""

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazatlas.arrays import Floats
-from hazatlas.hazard.patterns import FEW_POINTS, zone_fineness
+from hazatlas.core.arrays import Floats
+from hazatlas.core.geodesy import unit_vectors
 from hazatlas.hazard.rectangles import rectangles_of
-from hazatlas.hazard.sphere import Cap, arc_km
+from hazatlas.hazard.zones.outline import Cap, arc_km
+from hazatlas.hazard.zones.patterns import FEW_POINTS, zone_fineness
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.model.sources import AreaSource, PointSources
-from hazatlas.model.sphere import unit_vectors
 
 SAMPLED_POINTS = 500
 SITES_AT_ONCE = 4096

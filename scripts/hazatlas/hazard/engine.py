@@ -8,34 +8,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats, Ints, Singles
-from hazatlas.curves import Curves
-from hazatlas.errors import InputError
-from hazatlas.hazard.direct import ScenarioSum, pattern_scenarios, point_scenarios
-from hazatlas.hazard.emitters import Cloud, Points, Zone, emitters_of
+from hazatlas.core.arrays import Floats, Ints, Singles
+from hazatlas.core.curves import Curves
+from hazatlas.core.errors import InputError
+from hazatlas.core.geodesy import unit_vectors
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Ground, Sites
 from hazatlas.hazard.exceedance import Exceedance
 from hazatlas.hazard.grounds import GroundKey, ground_groups
 from hazatlas.hazard.levels import choose_levels
-from hazatlas.hazard.patterns import Pattern
-from hazatlas.hazard.product import clusters, summed_products
-from hazatlas.hazard.sphere import Cap, arc_km, local_frames
-from hazatlas.hazard.tabulation import Table, family_order, row_count, tabulate
-from hazatlas.imt import Imt
-from hazatlas.model.hazard_model import HazardModel
-from hazatlas.model.periods import check_periods
+from hazatlas.hazard.zones.direct import ScenarioSum, pattern_scenarios, point_scenarios
+from hazatlas.hazard.zones.emitters import Cloud, Points, Zone, emitters_of
+from hazatlas.hazard.zones.outline import Cap, arc_km, local_frames
+from hazatlas.hazard.zones.patterns import Pattern
+from hazatlas.hazard.zones.product import clusters, summed_products
+from hazatlas.hazard.zones.tabulation import Table, family_order, row_count, tabulate
+from hazatlas.model.hazard_model import HazardModel, check_periods
 from hazatlas.model.sources import AreaSource, PointSources
-from hazatlas.model.sphere import unit_vectors
-from hazatlas.sites import Ground, Sites
-
-__all__ = [
-    "Tables",
-    "build_tables",
-    "choose_levels",
-    "compute_curves",
-    "empty_tables",
-    "hazard_curves",
-    "tables_to_keep",
-]
 
 # Fewer sites on one ground are summed scenario by scenario, which is the same sum.
 SITES_WORTH_A_TABLE = 16

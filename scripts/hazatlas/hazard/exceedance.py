@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Ints, Reals
-from hazatlas.errors import InputError
+from hazatlas.core.arrays import Floats, Ints, Reals
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import Imt
 from hazatlas.gmm.base import Scenario
 from hazatlas.hazard.normal_tail import add_tails, cuts
-from hazatlas.imt import Imt
 from hazatlas.model.hazard_model import HazardModel
 
 # Scenarios times intensity measures in one call of a model, which bounds its temporaries.

@@ -1,12 +1,13 @@
 """Sites grouped by the ground that a model can tell apart."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from hazatlas.arrays import Ints
+from hazatlas.core.arrays import Floats, Ints
+from hazatlas.core.sites import Ground, Sites
 from hazatlas.model.hazard_model import HazardModel
-from hazatlas.sites import Ground, Sites
 
 GroundKey = tuple[float, ...]
 
@@ -35,3 +36,21 @@ def ground_groups(model: HazardModel, sites: Sites) -> Iterator[tuple[GroundKey,
         )
     for group in sorted(groups, key=len, reverse=True):
         yield tuple(keys[group[0]].tolist()), sites.ground(known[group[0]]), known[group]
+
+
+def tabled_vs30(model: HazardModel, vs30: Floats, step_percent: float) -> Floats:
+    """Vs30 on a geometric ladder, so that few tables serve all cells. No site class changes."""
+    if not step_percent:
+        return vs30
+    step = math.log1p(step_percent / 100)
+    place = np.log(vs30) / step
+    nearest = np.round(place)
+    gmms = [branch.gmm for branches in model.branches.values() for branch in branches]
+    result = vs30
+    for rung in (nearest + np.sign(place - nearest), nearest):
+        moved, allowed = np.exp(rung * step), np.ones(vs30.shape, bool)
+        for gmm in gmms:
+            before, after = gmm.equivalent_vs30(vs30), gmm.equivalent_vs30(moved)
+            allowed &= (before == after) | (after == moved)
+        result = np.where(allowed, moved, result)
+    return result

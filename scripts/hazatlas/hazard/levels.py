@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hazatlas.arrays import Floats
-from hazatlas.errors import InputError
+from hazatlas.core.arrays import Floats
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import Imt
 from hazatlas.hazard.rectangles import Rectangles, reach_km, rectangles_of, scenario_at
-from hazatlas.imt import Imt
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.model.sources import (
     AreaSource,

@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Ints, Reals, Singles
-from hazatlas.jit import FAST_MATH, kernel
+from hazatlas.core.arrays import Floats, Ints, Reals, Singles
+from hazatlas.core.jit import FAST_MATH, kernel
 
 # The tail is 1 - 1e-9 at the first of these residuals, and 1e-19 at the second.
 LOWEST_RESIDUAL, HIGHEST_RESIDUAL = -6.0, 9.0

@@ -4,13 +4,13 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from hazatlas.arrays import Bools, Floats, Ints
-from hazatlas.constants import EARTH_RADIUS_KM
+from hazatlas.core.arrays import Bools, Floats, Ints
+from hazatlas.core.constants import EARTH_RADIUS_KM
+from hazatlas.core.sites import Ground, Sites
 from hazatlas.gmm.base import Scenario
 from hazatlas.model.hazard_model import Reach
 from hazatlas.model.scaling import rupture_area
 from hazatlas.model.sources import RuptureShape
-from hazatlas.sites import Ground, Sites
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,14 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Singles
+from hazatlas.core.arrays import Floats, Singles
+from hazatlas.core.geodesy import unit_vectors
+from hazatlas.core.sites import Ground, Sites
 from hazatlas.gmm.base import Scenario
-from hazatlas.hazard.direct import point_scenarios
-from hazatlas.hazard.emitters import Zone, merged_points, zone_of
-from hazatlas.hazard.patterns import node_scenarios
-from hazatlas.hazard.sphere import arc_km, local_frames
+from hazatlas.hazard.zones.direct import point_scenarios
+from hazatlas.hazard.zones.emitters import Zone, merged_points, zone_of
+from hazatlas.hazard.zones.outline import arc_km, local_frames
+from hazatlas.hazard.zones.patterns import node_scenarios
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.model.sources import (
     AreaSource,
@@ -19,8 +21,6 @@ from hazatlas.model.sources import (
     PointSources,
     Source,
 )
-from hazatlas.model.sphere import unit_vectors
-from hazatlas.sites import Ground, Sites
 
 
 @dataclass(frozen=True, eq=False)

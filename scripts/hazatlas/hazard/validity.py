@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hazatlas.core.sites import Sites
 from hazatlas.hazard.rectangles import reach_km
 from hazatlas.model.hazard_model import HazardModel, Reach
 from hazatlas.model.sources import AreaSource, PointSources, Source
-from hazatlas.sites import Sites
 
 DISTANCES = ("rjb", "rrup", "rhypo", "repi")
 LABELS = {

@@ -1,1 +1,1 @@
-"""Sources, magnitude distributions, logic trees, and their readers."""
+"""Sources, magnitudes and logic trees: types only, with no file format."""

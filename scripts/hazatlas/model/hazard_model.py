@@ -1,14 +1,15 @@
 """The engine's whole input, whichever files it came from."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Ground
 from hazatlas.gmm.base import GroundMotionModel, MagnitudeScale
-from hazatlas.imt import Imt
 from hazatlas.model.sources import Source
-from hazatlas.sites import Ground
 
 
 @dataclass(frozen=True)
@@ -52,3 +53,14 @@ class HazardModel:
     credits: tuple[str, ...] = ()  # citations and licences, which travel with the results
     limits: tuple[str, ...] = ()  # what a reader of the maps must know, a short sentence each
     notices: tuple[str, ...] = ()  # said once a run, such as the job keys that have no effect
+
+
+def check_periods(model: HazardModel, imts: Sequence[Imt], key: str | None = None) -> None:
+    """Raise InputError, naming the config `key`, where a ground-motion model lacks a period."""
+    for region in sorted({source.region for source in model.sources}):
+        for branch in model.branches[region]:
+            for imt in imts:
+                try:
+                    branch.gmm.check_imt(imt)
+                except InputError as error:
+                    raise InputError(str(error), place=key) from error

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import accumulate, pairwise
 
-from hazatlas.errors import InputError
+from hazatlas.core.errors import InputError
 
 Numbers = tuple[float, ...]
 

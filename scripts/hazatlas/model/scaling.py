@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats
-from hazatlas.errors import InputError
+from hazatlas.core.arrays import Floats
+from hazatlas.core.errors import InputError
 
 _Line = tuple[float, float]  # (a, b) in log10(area in km2) = a + b M
 

@@ -6,7 +6,7 @@ Logic-tree weights are already folded into the rates: mean hazard is linear in t
 from dataclasses import dataclass
 from typing import Literal
 
-from hazatlas.arrays import Floats
+from hazatlas.core.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Functions of hazard curves: POT, spectra, Eurocode 8, reliability."""
+"""Functions of hazard curves: peak over threshold, spectra, Eurocode 8 and risk."""

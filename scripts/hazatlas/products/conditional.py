@@ -12,14 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats
-from hazatlas.errors import InputError
-from hazatlas.imt import Imt
+from hazatlas.core.arrays import Floats
+from hazatlas.core.errors import InputError
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Sites
+from hazatlas.hazard.disaggregation.ruptures import site_ruptures
+from hazatlas.hazard.residual import Residual
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.products.conditional_correlation import baker_jayaram_2008
-from hazatlas.products.disaggregation.residual import Residual
-from hazatlas.products.disaggregation.ruptures import site_ruptures
-from hazatlas.sites import Sites
 
 
 @dataclass(frozen=True)

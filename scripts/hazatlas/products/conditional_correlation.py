@@ -6,7 +6,7 @@ Baker & Jayaram (2008), Earthquake Spectra 24(1), doi:10.1193/1.2857544. Fitted 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats
+from hazatlas.core.arrays import Floats
 
 _SHORTEST = 0.01  # s; stands for PGA, and for any shorter period
 _CORNER = 0.109  # s

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hazatlas.arrays import Floats
-from hazatlas.curves import Curves
-from hazatlas.products.interpolation import levels_at_rates
+from hazatlas.core.arrays import Floats
+from hazatlas.core.curves import Curves
+from hazatlas.core.interpolation import levels_at_rates
 
 
 def uniform_hazard_spectra(curves: Curves, return_periods: Sequence[float] | Floats) -> Floats:

@@ -1,1 +1,1 @@
-"""Records, site response and amplification."""
+"""Site response, and hazard at the surface (Barani & Spallarossa 2016)."""

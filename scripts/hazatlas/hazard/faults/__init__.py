@@ -1,1 +1,1 @@
-"""Hazard from simple, complex and characteristic faults."""
+"""The fast route of simple, complex and characteristic faults."""

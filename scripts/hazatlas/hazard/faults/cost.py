@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from hazatlas.arrays import Floats
-from hazatlas.constants import EARTH_RADIUS_KM
+from hazatlas.core.arrays import Floats
+from hazatlas.core.constants import EARTH_RADIUS_KM
+from hazatlas.core.geodesy import unit_vectors
 from hazatlas.hazard.faults.frame import Fault, frame_of, least_cosine
 from hazatlas.hazard.faults.quadrature import quadrature_for
 from hazatlas.hazard.faults.routes import (
@@ -16,7 +17,6 @@ from hazatlas.hazard.faults.routes import (
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.model.scaling import rupture_area
 from hazatlas.model.sources import ComplexSurface, FloatingFault, SimpleSurface
-from hazatlas.model.sphere import unit_vectors
 
 # Fitted by tests/benchmarks/faults.py. CPU seconds for one sampled rupture: measuring it on a
 # simple and on a complex surface; then for each intensity measure, a model on a lattice, a binned

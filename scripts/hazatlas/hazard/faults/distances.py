@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Singles
-from hazatlas.constants import EARTH_RADIUS_KM
-from hazatlas.jit import FAST_MATH, kernel
+from hazatlas.core.arrays import Floats, Singles
+from hazatlas.core.constants import EARTH_RADIUS_KM
+from hazatlas.core.jit import FAST_MATH, kernel
 
 LANES = 16
 # For kernels that allocate nothing: counting references to arrays would take most of their time.

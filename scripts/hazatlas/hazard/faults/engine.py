@@ -1,11 +1,14 @@
-"""Hazard from faults: sample their ruptures for each site, and sum the rates of exceedance."""
+"""Hazard from faults: sample their ruptures for each site, and sum their exceedances."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Ints, Reals
+from hazatlas.core.arrays import Floats, Ints, Reals
+from hazatlas.core.geodesy import unit_vectors
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Sites
 from hazatlas.gmm.base import Scenario
 from hazatlas.hazard.exceedance import Exceedance
 from hazatlas.hazard.faults.frame import Fault
@@ -22,10 +25,7 @@ from hazatlas.hazard.faults.routes import (
 from hazatlas.hazard.faults.ruptures import FaultSet, build_fault_set, ruptures_near
 from hazatlas.hazard.faults.sampling import FIELDS
 from hazatlas.hazard.faults.sums import BinnedSum, ExactSum, LatticeSum
-from hazatlas.imt import Imt
 from hazatlas.model.hazard_model import Branch, HazardModel
-from hazatlas.model.sphere import unit_vectors
-from hazatlas.sites import Sites
 
 # Sites worked on together. A step gives each so many ruptures that memory holds only a few.
 _CLUSTER_SIZE = {

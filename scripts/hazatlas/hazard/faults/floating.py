@@ -6,8 +6,8 @@ equally likely windows of a magnitude are a table [i, j, 4], read bilinearly ove
 
 import numpy as np
 
-from hazatlas.arrays import Floats
-from hazatlas.constants import EARTH_RADIUS_KM
+from hazatlas.core.arrays import Floats
+from hazatlas.core.constants import EARTH_RADIUS_KM
 from hazatlas.hazard.faults.surface import Mesh, step_lengths
 
 WHOLE_SURFACE = np.tile([0.0, 1.0, 0.0, 1.0], (2, 2, 1))

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazatlas.arrays import Floats
-from hazatlas.constants import EARTH_RADIUS_KM
+from hazatlas.core.arrays import Floats
+from hazatlas.core.constants import EARTH_RADIUS_KM
+from hazatlas.core.geodesy import local_axes, unit_vectors
 from hazatlas.model.hazard_model import Reach
 from hazatlas.model.sources import (
     CharacteristicFault,
@@ -13,7 +14,6 @@ from hazatlas.model.sources import (
     FloatingFault,
     SimpleSurface,
 )
-from hazatlas.model.sphere import local_axes, unit_vectors
 
 Fault = FloatingFault | CharacteristicFault
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazatlas.arrays import Floats
+from hazatlas.core.arrays import Floats
 from hazatlas.hazard.faults.floating import WHOLE_SURFACE, ComplexFloating, simple_windows
 from hazatlas.hazard.faults.frame import Fault, Frame, place
 from hazatlas.hazard.faults.surface import (

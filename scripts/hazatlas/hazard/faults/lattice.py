@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Ints, Singles
+from hazatlas.core.arrays import Floats, Ints, Singles
+from hazatlas.core.measures import Imt
 from hazatlas.gmm.base import Scenario
 from hazatlas.hazard.faults.ruptures import FaultSet, Ruptures
-from hazatlas.imt import Imt
 from hazatlas.model.hazard_model import Branch
 
 # Distances are even in ln(1 + distance / KNEE_KM).

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Ints, Reals
+from hazatlas.core.arrays import Floats, Ints, Reals
+from hazatlas.core.sites import Sites
 from hazatlas.gmm.base import Scenario
 from hazatlas.hazard.exceedance import Exceedance
-from hazatlas.sites import Sites
 
 GROUND_FIELDS = ("vs30", "vs30_measured", "z1pt0", "z2pt5")
 _VALUES_A_CALL = 131_072  # ruptures times intensity measures

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Singles
+from hazatlas.core.arrays import Floats, Singles
 from hazatlas.hazard.faults.distances import describe, padded, patch_distance
 
 _ON_TRACE_KM = 1e-4  # keeps the GC2 weights finite on a top edge

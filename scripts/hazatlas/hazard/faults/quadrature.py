@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Ints
+from hazatlas.core.arrays import Floats, Ints
 from hazatlas.hazard.faults.routes import Sharpness
 
 

@@ -6,9 +6,9 @@ from enum import Enum
 
 import numpy as np
 
+from hazatlas.core.measures import Imt
 from hazatlas.gmm.base import GroundMotionModel, Scenario
 from hazatlas.hazard.faults.frame import Fault
-from hazatlas.imt import Imt
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.model.sources import ComplexSurface
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazatlas.arrays import Bools, Floats, Ints, Singles
-from hazatlas.errors import InputError
+from hazatlas.core.arrays import Bools, Floats, Ints, Singles
+from hazatlas.core.errors import InputError
 from hazatlas.hazard.faults.frame import Fault, frame_of, least_cosine, project, reach_km
 from hazatlas.hazard.faults.geometry import MeshedFault, PlanarFault, build_geometry
 from hazatlas.hazard.faults.planes import measure_planes

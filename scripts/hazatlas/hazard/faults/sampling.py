@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Ints, Singles
+from hazatlas.core.arrays import Floats, Ints, Singles
+from hazatlas.core.jit import kernel
 from hazatlas.hazard.faults.distances import (
     LANES,
     LEAN,
@@ -19,7 +20,6 @@ from hazatlas.hazard.faults.distances import (
     rx_distance,
     ry0_distance,
 )
-from hazatlas.jit import kernel
 
 # The rows of the output, named as in Scenario.
 FIELDS = ("rate", "rrup", "rjb", "rx", "ry0", "rhypo", "repi", "dip", "ztor", "width", "hypo_depth")

@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from hazatlas.arrays import Floats, Ints, Singles
+from hazatlas.core.arrays import Floats, Ints, Singles
+from hazatlas.core.jit import kernel
 from hazatlas.hazard.faults.distances import LEAN
-from hazatlas.jit import kernel
 
 Store = tuple[NDArray[np.int16], Ints, Singles]
 f32, index = np.float32, np.uint64  # unsigned indices spare the test for negative ones

@@ -4,14 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Ints, Reals, Singles
+from hazatlas.core.arrays import Floats, Ints, Reals, Singles
+from hazatlas.core.sites import Sites
 from hazatlas.hazard.faults.lattice import Lattice
 from hazatlas.hazard.faults.motion import Motion, ground_fields
 from hazatlas.hazard.faults.ruptures import FaultSet, Ruptures
 from hazatlas.hazard.faults.spreading import RowWeights, spread_by_distance, spread_by_motion
 from hazatlas.hazard.grounds import ground_groups
 from hazatlas.hazard.normal_tail import add_tails, cuts
-from hazatlas.sites import Sites
 
 LN_MEDIAN_STEP, SIGMA_STEP = 0.05, 0.01
 _SIGMA_NODES = 252

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazatlas.arrays import Bools, Floats
-from hazatlas.constants import EARTH_RADIUS_KM
+from hazatlas.core.arrays import Bools, Floats
+from hazatlas.core.constants import EARTH_RADIUS_KM
+from hazatlas.core.geodesy import unit_vectors
 from hazatlas.hazard.faults.frame import place, project
 from hazatlas.model.sources import ComplexSurface, SimpleSurface
-from hazatlas.model.sphere import unit_vectors
 
 TRACE_TOLERANCE_KM = 0.01
 # No site is nearer than a corner's depth, so a deep corner may move by this share of it.

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats
-from hazatlas.errors import InputError
-from hazatlas.paths import RESOURCES
+from hazatlas.core.arrays import Floats
+from hazatlas.core.errors import InputError
+from hazatlas.core.paths import RESOURCES
 
 EUROCODE_TABLE = RESOURCES / "codes" / "eurocode8.csv"
 NTC_TABLE = RESOURCES / "codes" / "ntc.csv"

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hazatlas.arrays import Floats
-from hazatlas.jit import kernel
+from hazatlas.core.arrays import Floats
+from hazatlas.core.jit import kernel
 
 Records = NDArray[Any]
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Bools, Floats
-from hazatlas.config.ec8 import FitSettings
+from hazatlas.core.arrays import Bools, Floats
 from hazatlas.products.ec8.codes import Shape
 from hazatlas.products.ec8.flags import Flag
 from hazatlas.products.ec8.sampling import Sampler, checked_spectra
 from hazatlas.products.ec8.search import fit_samples
+from hazatlas.products.ec8.settings import FitSettings
 
 CORNER_GAP = 1e-6  # relative; keeps TB < TC < TD in float32 where two corners meet
 

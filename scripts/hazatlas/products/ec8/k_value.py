@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats
-from hazatlas.errors import InputError
-from hazatlas.products.interpolation import levels_at_rates
+from hazatlas.core.arrays import Floats
+from hazatlas.core.errors import InputError
+from hazatlas.core.interpolation import levels_at_rates
 
 EUROCODE_K = 3.0
 FIT_POINTS = 16  # return periods, evenly spaced in their logarithm

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats
-from hazatlas.config.ec8 import FitSettings
+from hazatlas.core.arrays import Floats
 from hazatlas.products.ec8.codes import NTC_LOWEST_F0, NTC_TC_OVER_TB, ntc_td
 from hazatlas.products.ec8.ntc_search import fit_tied_corners
 from hazatlas.products.ec8.sampling import Sampler, checked_spectra
+from hazatlas.products.ec8.settings import FitSettings
 
 LONGEST_TC = float(ntc_td(0.0))  # s; keeps TC below TD at any ag
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Ints
-from hazatlas.jit import kernel
+from hazatlas.core.arrays import Floats, Ints
+from hazatlas.core.jit import kernel
 from hazatlas.products.ec8.corners import SUMS, Records, period_sums, spectrum_sums
 
 HALVINGS = 24  # of an interval between kinks, which leaves less than float32 can hold

@@ -7,16 +7,16 @@ From PGA to the first period they are straight in linear axes.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats
-from hazatlas.constants import GRAVITY
-from hazatlas.errors import InputError
+from hazatlas.core.arrays import Floats
+from hazatlas.core.constants import GRAVITY
+from hazatlas.core.errors import InputError
 from hazatlas.products.ec8.sampling import checked_spectra
+from hazatlas.products.ec8.settings import DISPLACEMENT_PERIOD
 
 ASI_PERIODS = (0.1, 0.5)  # s
 VSI_PERIODS = (0.1, 2.5)
 PGV_PERIOD = 0.5
 SA_OVER_PGV = 20.0  # 1/s, Bommer & Alarcón (2006)
-DISPLACEMENT_PERIOD = 10.0
 CM_PER_S2 = 100 * GRAVITY  # in one g
 
 

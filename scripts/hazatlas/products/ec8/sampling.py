@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats
-from hazatlas.config.ec8 import FitSettings
-from hazatlas.errors import InputError
+from hazatlas.core.arrays import Floats
+from hazatlas.core.errors import InputError
+from hazatlas.products.ec8.settings import FitSettings
 
 FEWEST_PERIODS = 3
 LATEST_FIRST_PERIOD = 0.3  # s; a later start misses the plateau

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Ints
-from hazatlas.jit import kernel
+from hazatlas.core.arrays import Floats, Ints
+from hazatlas.core.jit import kernel
 from hazatlas.products.ec8.corners import (
     SLACK,
     STATE,

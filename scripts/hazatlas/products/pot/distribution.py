@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats
-from hazatlas.errors import InputError
+from hazatlas.core.arrays import Floats
+from hazatlas.core.errors import InputError
 from hazatlas.products.pot.extended import describe_gaps, extended_pot
 from hazatlas.products.pot.tail import TailRule, extended_rates, split_curves
 

@@ -7,8 +7,8 @@ from enum import IntFlag
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats, Ints
-from hazatlas.errors import InputError
+from hazatlas.core.arrays import Floats, Ints
+from hazatlas.core.errors import InputError
 from hazatlas.products.pot.statistics import pot_statistics
 from hazatlas.products.pot.tail import Piece, TailRule, split_curves
 

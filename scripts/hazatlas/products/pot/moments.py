@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from hazatlas.arrays import Floats, Reals
-from hazatlas.jit import kernel
-from hazatlas.products.loglog import (
+from hazatlas.core.arrays import Floats, Reals
+from hazatlas.core.jit import kernel
+from hazatlas.core.loglog import (
     cubic_slope,
     cubic_value,
     fill_logs,

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats
-from hazatlas.errors import InputError
-from hazatlas.products.interpolation import kernel_inputs
-from hazatlas.products.loglog import invert_curves
+from hazatlas.core.arrays import Floats
+from hazatlas.core.errors import InputError
+from hazatlas.core.interpolation import kernel_inputs
+from hazatlas.core.loglog import invert_curves
 from hazatlas.products.pot.moments import pot_moments
 
 

@@ -14,10 +14,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats, Ints
-from hazatlas.errors import InputError
-from hazatlas.products.interpolation import kernel_inputs, levels_at_rates, rates_at_levels
-from hazatlas.products.pot.rising import first_rise
+from hazatlas.core.arrays import Floats, Ints
+from hazatlas.core.curves import first_rise
+from hazatlas.core.errors import InputError
+from hazatlas.core.interpolation import kernel_inputs, levels_at_rates, rates_at_levels
 
 TailRule = Literal["curved", "power-law"]
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats
-from hazatlas.config.risk import RiskSettings
-from hazatlas.products.interpolation import levels_at_rates
+from hazatlas.core.arrays import Floats
+from hazatlas.core.interpolation import levels_at_rates
 from hazatlas.products.risk.failure import FailureCurves, median_over_design
+from hazatlas.products.risk.settings import RiskSettings
 
 
 @dataclass(frozen=True)

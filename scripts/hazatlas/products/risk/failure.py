@@ -11,9 +11,9 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.arrays import Floats
-from hazatlas.errors import InputError
-from hazatlas.products.interpolation import levels_at_rates, rates_at_levels
+from hazatlas.core.arrays import Floats
+from hazatlas.core.errors import InputError
+from hazatlas.core.interpolation import levels_at_rates, rates_at_levels
 from hazatlas.products.pot.tail import extended_rates
 
 _MARGIN_SIGMAS = 8.0

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazatlas.arrays import Floats
-from hazatlas.constants import GRAVITY
+from hazatlas.core.arrays import Floats
+from hazatlas.core.constants import GRAVITY
 
 
 def spectral_displacement(acceleration: Floats | float, period: Floats | float) -> Floats:

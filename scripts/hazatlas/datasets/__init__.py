@@ -1,0 +1,1 @@
+"""The models and outlines that come with hazatlas."""

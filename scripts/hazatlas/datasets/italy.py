@@ -1,0 +1,107 @@
+"""The Italian model: ZS9 zones, MPS04's Gutenberg-Richter rates, Ambraseys et al. (1996)."""
+
+import logging
+from pathlib import Path
+
+from hazatlas.core.errors import InputError
+from hazatlas.core.paths import RESOURCES
+from hazatlas.core.sites import Ground
+from hazatlas.files.tables.options import TableOptions
+from hazatlas.gmm.registry import get_gmm
+from hazatlas.model.hazard_model import Branch, HazardModel, Reach, Truncation
+from hazatlas.model.sources import AreaSource, NodalPlane, RuptureShape
+from hazatlas.readers.zone_rates import read_zone_rates
+from hazatlas.readers.zones import SHIPPED_ZONES, read_zones
+
+SHIPPED_RATES = RESOURCES / "italy" / "rates.csv"
+REGION = "Active Shallow Crust"
+REACH = Reach(230.0, "repi")
+ROCK = Ground(vs30=850.0)  # above the 750 and 800 m/s at which the models' rock classes start
+
+_DEFAULT_GMM = "Ambraseys1996Italy"
+# The zones state no depth or rupture size, so they serve only models that need neither.
+_KNOWN_INPUTS = {"mag", "rake", "repi", "rjb", "vs30"}
+_NOMINAL_DEPTH = 10.0  # km
+
+_ZONES_CREDIT = "Zones: ZS9, Meletti et al. (2004), INGV, doi:10.13127/sh/zs9, CC BY 4.0"
+_RATES_CREDIT = (
+    "Rates: Gruppo di Lavoro MPS (2004), INGV, Gutenberg-Richter, historical completeness"
+)
+_GMM_CREDIT = (
+    "Ground motion: Ambraseys, Simpson & Bommer (1996), with the distance of "
+    "Montaldo et al. (2005) and the faulting factors of Bommer et al. (2003)"
+)
+_LIMIT = "One branch of MPS04, with Gutenberg-Richter rates: not the official hazard of Italy."
+
+
+def italy_model(
+    ground_motion: str = _DEFAULT_GMM,
+    zones: Path | None = None,
+    rates: Path | None = None,
+    options: TableOptions | None = None,
+) -> HazardModel:
+    """The shipped model, or the same method on a user's zones or rates."""
+    gmm = get_gmm(ground_motion)
+    if lacking := sorted(gmm.inputs - _KNOWN_INPUTS):
+        raise InputError(
+            f"{gmm.name} needs {', '.join(lacking)}, which zones of epicentres do not give. "
+            "Choose another model, or describe the ruptures in an OpenQuake job.",
+            place="model.ground_motion",
+        )
+    classes = read_zone_rates(
+        rates or SHIPPED_RATES, gmm.magnitude_scale, options if rates else None
+    )
+    sources = []
+    for zone in read_zones(zones):
+        if zone.id not in classes:
+            raise InputError(
+                f"This zone of {(zones or SHIPPED_ZONES).name} has no positive rate. "
+                "Add its rates to the file in model.rates, or remove the zone.",
+                file=rates or SHIPPED_RATES,
+                place=f"zone {zone.id}",
+            )
+        magnitudes, annual_rates = classes.pop(zone.id)
+        sources.append(
+            AreaSource(
+                id=zone.id,
+                name=zone.name,
+                region=REGION,
+                magnitudes=magnitudes,
+                rates=annual_rates,
+                rings=zone.rings,
+                edges="straight",
+                shape=_point_rupture(zone.rake),
+            )
+        )
+    if classes:
+        logging.getLogger(__name__).warning(
+            "The rates of %s are not used: there are no such zones.", ", ".join(classes)
+        )
+    return HazardModel(
+        name=f"{zones.name if zones else 'ZS9'} zones, "
+        f"{rates.name if rates else 'MPS04'} rates, {gmm.name}",
+        sources=tuple(sources),
+        branches={REGION: (Branch(gmm, 1.0),)},
+        reach={REGION: REACH},
+        truncation=Truncation(),
+        ground=ROCK,
+        imts=tuple(getattr(gmm, "imts", ())),
+        magnitude_scale=gmm.magnitude_scale,
+        credits=(
+            f"Zones: {zones.name}" if zones else _ZONES_CREDIT,
+            f"Rates: {rates.name}" if rates else _RATES_CREDIT,
+            _GMM_CREDIT if gmm.name == _DEFAULT_GMM else f"Ground motion: {gmm.name}",
+        ),
+        limits=() if zones or rates else (_LIMIT,),
+    )
+
+
+def _point_rupture(rake: float) -> RuptureShape:
+    return RuptureShape(
+        scaling="PointMSR",
+        aspect_ratio=1.0,
+        upper_depth=0.0,
+        lower_depth=2 * _NOMINAL_DEPTH,
+        planes=(NodalPlane(strike=0.0, dip=90.0, rake=rake, weight=1.0),),
+        depths=((_NOMINAL_DEPTH, 1.0),),
+    )

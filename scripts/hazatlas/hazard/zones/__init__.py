@@ -1,0 +1,1 @@
+"""The fast route of area and point sources."""

@@ -1,0 +1,230 @@
+"""A source's pattern: its ruptures, and the polar grid that resolves their hazard."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from hazatlas.core.arrays import Floats, Ints
+from hazatlas.core.measures import PGA, Imt
+from hazatlas.core.sites import Ground, Sites
+from hazatlas.gmm.base import GroundMotionModel, Scenario
+from hazatlas.hazard.rectangles import (
+    Rectangles,
+    epicentral_reach,
+    reach_km,
+    scenario_at,
+    surface_distances,
+)
+from hazatlas.hazard.zones.polar import (
+    LONE_NODE_INTERVALS,
+    NEAR_FIELD_KM,
+    POINT_KM,
+    TYPICAL_DECAY,
+    PolarGrid,
+    Rings,
+    intervals_needed,
+    node_angles,
+    polar_grid,
+)
+from hazatlas.model.hazard_model import HazardModel, Reach
+from hazatlas.model.sources import AreaSource
+
+RUPTURE_DISTANCES = frozenset({"rjb", "rrup", "rx", "ry0"})
+# Up to this many points of one shape are summed rupture by rupture, with no pattern.
+FEW_POINTS = 24
+# Rings alone are cheap, so point ruptures get more: this many times, for each sigma that the
+# median falls when the distance grows by a factor of e.
+FINENESS_PER_SIGMA, MOST_FINENESS = 0.8, 3.0
+FINENESS_BY_ZONES = ((12, 3.0), (60, 2.0))  # for models of up to so many zones
+# In the stand-in for hazard, a rupture counts as its rate times exp(this x magnitude).
+MAGNITUDE_GROWTH = 2.5
+MOST_INTERVALS = 32  # in a quadrant
+RUPTURES_AT_ONCE = 16
+# A source this deep still governs hazard where it leaves reach, so that edge is resolved too.
+DEEP_KM = 50.0
+# The edge of reach follows a rupture's outline. Grids this fine resolve it for every rupture.
+OUTLINING_FINENESS, EDGE_INTERVALS = 2.0, 8
+# Small ruptures are evaluated on fewer angles than their source's grid has, to this error.
+CLASS_TOLERANCE = 0.002
+FAR_KM, FAR_TOLERANCE = 60.0, 0.006
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the grids of a source's ruptures have in common, whatever their size."""
+
+    region: str
+    rings: Rings
+    quadrants: int
+    strike: float  # the direction of angle 0
+    directional: bool  # False where only the epicentral distance matters
+
+    @property
+    def direction(self) -> tuple[float, float]:
+        """The cosine and sine of the strike."""
+        return math.cos(math.radians(self.strike)), math.sin(math.radians(self.strike))
+
+    def size_classes(self, ruptures: Rectangles) -> Ints:
+        """0 for a point, 1 for an extent up to 1 km, and one more for each doubling."""
+        extent_km = ruptures.extent * self.directional
+        doublings = np.ceil(np.log2(np.maximum(extent_km, 1.0))).astype(np.int64)
+        return np.where(extent_km < POINT_KM, 0, doublings + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Ruptures that share an epicentre, with their rates for one unit of weight."""
+
+    layout: Layout
+    ruptures: Rectangles
+    rates: Floats
+    reach: Reach
+    tolerance: float  # the error in the level that the grid's angular nodes may leave
+
+    @cached_property
+    def radii(self) -> Floats:
+        """The radii of its grid, in km."""
+        return self.layout.rings.radii(epicentral_reach(self.reach, self.ruptures)[1].max())
+
+    @cached_property
+    def grid(self) -> PolarGrid:
+        """The grid that resolves a stand-in for the ruptures' hazard."""
+        layout, ruptures, radii = self.layout, self.ruptures, self.radii
+        if not layout.directional:
+            return polar_grid(radii, np.zeros(radii.size, dtype=np.int64), layout.quadrants)
+        azimuths = (
+            layout.strike + 180 - np.degrees(node_angles(2 * MOST_INTERVALS, layout.quadrants))
+        )
+        importance = self.rates * np.exp(MAGNITUDE_GROWTH * (ruptures.mag - ruptures.mag.max()))
+        counts = np.append(0.0, radii[:-1]) <= epicentral_reach(self.reach, ruptures)[1][:, None]
+        hazard = np.full((radii.size, azimuths.size), 1e-200)
+        for start in range(0, len(ruptures), RUPTURES_AT_ONCE):
+            batch = np.arange(len(ruptures))[start : start + RUPTURES_AT_ONCE]
+            some = ruptures.take(batch[:, None, None])
+            rjb = surface_distances(some, radii[:, None], azimuths)[0]
+            squared = rjb**2 + NEAR_FIELD_KM**2
+            nearness = 1 / (squared * np.sqrt(squared))  # to the power TYPICAL_DECAY
+            if self.reach.measure == "rrup" and some.hypo_depth.max() > DEEP_KM:
+                inside_km = reach_km(self.reach, some.mag) - np.sqrt(rjb**2 + some.ztor**2)
+                nearness *= np.clip(inside_km / 10 + 0.5, 0.1, 1.0)
+            hazard += np.einsum("n,nr,nra->ra", importance[batch], counts[batch], nearness)
+        # Far away a zone spans a small angle, so errors average out less, and nodes are few.
+        far = radii > max(FAR_KM, ruptures.extent.max())
+        tolerance = np.where(far, min(self.tolerance, FAR_TOLERANCE), self.tolerance)
+        intervals = intervals_needed(hazard, layout.quadrants, tolerance)
+        if layout.rings.fineness >= OUTLINING_FINENESS:
+            intervals = np.maximum(intervals, EDGE_INTERVALS * (radii > layout.rings.fine_from_km))
+        return polar_grid(radii, intervals, layout.quadrants)
+
+
+def evaluation_grid(size_class: int, patterns: Sequence[Pattern]) -> PolarGrid:
+    """Where to evaluate the ruptures of one size class that some patterns of one layout hold.
+
+    It is the class's grid, less the nodes that no pattern reads. Grids nest, so which other
+    patterns there are changes no value.
+    """
+    layout, reach = patterns[0].layout, patterns[0].reach
+    finest = _class_grid(layout.rings, layout.quadrants, size_class, reach)
+    read = np.zeros(finest.radii.size, dtype=np.int64)
+    for pattern in patterns:
+        own = pattern.grid.intervals[: read.size]
+        read[: own.size] = np.maximum(read[: own.size], np.where(own, own, LONE_NODE_INTERVALS))
+    return polar_grid(finest.radii, np.minimum(finest.intervals, read), finest.quadrants)
+
+
+@lru_cache(maxsize=1024)
+def _class_grid(rings: Rings, quadrants: int, size_class: int, reach: Reach) -> PolarGrid:
+    """The finest grid that any rupture of a size class needs: that of a line of its extent."""
+    extent = 2.0 ** (size_class - 1) if size_class else 0.0
+    farthest = max([reach.km, *(km for _, km in reach.by_magnitude)])
+    radii = rings.radii(1.02 * farthest + extent + POINT_KM)
+    angles = node_angles(2 * MOST_INTERVALS, quadrants)
+    beyond_tip = np.maximum(np.abs(radii[:, None] * np.cos(angles)) - extent, 0.0)
+    squared = beyond_tip**2 + (radii[:, None] * np.sin(angles)) ** 2 + NEAR_FIELD_KM**2
+    intervals = intervals_needed(squared ** (-TYPICAL_DECAY / 2), quadrants, CLASS_TOLERANCE)
+    if quadrants > 1:  # a dipping plane, or another strike, is not this line
+        matters = extent > CLASS_TOLERANCE * np.hypot(radii, NEAR_FIELD_KM)
+        intervals = np.maximum(intervals, 4 * matters)
+    if extent >= 8 or (extent and rings.fineness >= OUTLINING_FINENESS):
+        intervals = np.maximum(intervals, EDGE_INTERVALS * (radii > rings.fine_from_km))
+    return polar_grid(radii, intervals, quadrants)
+
+
+def zone_fineness(model: HazardModel) -> float:
+    """How many times finer the grids of zones with finite ruptures are than in a large model.
+
+    Among few zones the errors of the grids do not average out, and finer ones cost little.
+    """
+    zones = sum(isinstance(source, AreaSource) for source in model.sources)
+    return next((fineness for most, fineness in FINENESS_BY_ZONES if zones <= most), 1.0)
+
+
+def layout_for(model: HazardModel, region: str, ruptures: Rectangles, fineness: float) -> Layout:
+    """The layout of a source's ruptures. It depends on no other source and on no site."""
+    reach = model.reach[region]
+    gmms = [branch.gmm for branch in model.branches[region]]
+    directional = bool(ruptures.extent.max() >= POINT_KM) and (
+        reach.measure == "rrup" or any(gmm.inputs & RUPTURE_DISTANCES for gmm in gmms)
+    )
+    strike, quadrants = float(ruptures.strike[0]), 4
+    imt = model.imts[0] if model.imts else PGA
+    if not directional:
+        wanted = round(4 * FINENESS_PER_SIGMA * max(_steepness(gmm, imt) for gmm in gmms)) / 4
+        strike, quadrants, fineness = 0.0, 1, max(fineness, min(wanted, MOST_FINENESS))
+    elif (ruptures.strike % 180 == strike % 180).all():
+        two_sided = (ruptures.dip < 90).any() or any(_tells_sides(gmm, imt) for gmm in gmms)
+        quadrants = 2 if two_sided else 1
+    # Without scatter, exceedance is a step in distance.
+    if model.truncation.level < 1.5:
+        fineness = max(fineness, 2.0 if model.truncation.level >= 0.5 else 4.0)
+    rings = Rings.for_reach(*epicentral_reach(reach, ruptures), fineness)
+    return Layout(region, rings, quadrants, strike, directional)
+
+
+def node_scenarios(
+    layout: Layout,
+    grid: PolarGrid,
+    nodes: slice | Ints,
+    ruptures: Rectangles,
+    reach: Reach,
+    ground: Ground | Sites,
+) -> tuple[Scenario, Floats]:
+    """Scenarios [rupture, node], and the share of each node's area that is in reach."""
+    columns = ruptures.take(np.arange(len(ruptures))[:, None])
+    ring, azimuth = grid.ring[nodes], grid.azimuths(layout.strike)[nodes]
+    repi = grid.sampling_radii()[ring]
+    scenario = scenario_at(columns, repi, azimuth, ground)
+    if layout.rings.edge_km is not None:
+        return scenario, np.ones(scenario.rrup.shape)
+    limit = reach_km(reach, columns.mag)
+    if reach.measure == "rrup":
+        # One Newton step to the epicentral distance at which the rupture leaves reach.
+        slope = (scenario_at(columns, repi + 0.1, azimuth, ground).rrup - scenario.rrup) / 0.1
+        limit = repi + (limit - scenario.rrup) / np.maximum(slope, 1e-3)
+    return scenario, grid.share_within(ring, limit)
+
+
+def _probe(repi: Sequence[float]) -> Scenario:
+    """A vertical rupture of magnitude 6.5, seen across its strike."""
+    rupture = Rectangles(*np.array([[6.5, 0.0, 90.0, 90.0, 8.0, 2.0, 25.0, 12.0]]).T)
+    return scenario_at(rupture, np.array(repi), np.array(90.0), Ground(800.0, True, 50.0, 1.0))
+
+
+@lru_cache(maxsize=256)
+def _steepness(gmm: GroundMotionModel, imt: Imt) -> float:
+    """The fall of the median from 30 km to e times as far, in sigmas."""
+    ln_median, sigma = gmm.ln_median_and_sigma(_probe([30.0, 30.0 * math.e]), [imt])
+    return float(np.ptp(ln_median) / max(sigma.mean(), 0.01))
+
+
+@lru_cache(maxsize=256)
+def _tells_sides(gmm: GroundMotionModel, imt: Imt) -> bool:
+    """Whether a model gives a vertical rupture a hanging wall. The published ones do not."""
+    if "rx" not in gmm.inputs:
+        return False
+    right = _probe([3.0, 12.0])
+    both = [gmm.ln_median_and_sigma(side, [imt]) for side in (right, replace(right, rx=-right.rx))]
+    return not np.allclose(both[0][0], both[1][0], atol=1e-6)

@@ -1,1 +1,0 @@
-"""The grid, tiles, GeoTIFFs, figures and the atlas page."""

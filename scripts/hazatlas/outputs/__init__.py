@@ -1,0 +1,1 @@
+"""Tables, GeoTIFFs, figures, exports, the atlas and the site report."""

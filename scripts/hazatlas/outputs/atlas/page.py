@@ -1,0 +1,108 @@
+"""Writes `index.html` and the folder `atlas/` beside it."""
+
+import shutil
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from hazatlas import __version__
+from hazatlas.config.schema import Config
+from hazatlas.core.grid import Grid
+from hazatlas.core.paths import RESOURCES
+from hazatlas.core.sites import Sites
+from hazatlas.files.atomic import atomic_path, write_text
+from hazatlas.model.hazard_model import HazardModel
+from hazatlas.outputs.atlas.backdrop import backdrop, view_bounds
+from hazatlas.outputs.atlas.charts import pack_charts
+from hazatlas.outputs.atlas.packing import DataFolder, catalog_script
+from hazatlas.outputs.atlas.rasters import pack_layers
+from hazatlas.outputs.colours import COLORMAPS, colour_ramp
+from hazatlas.outputs.layers import Layer
+from hazatlas.outputs.run_curves import RunCurves
+
+ASSETS = RESOURCES / "atlas"
+_RAMP_STEPS = 256
+
+
+def write_atlas(
+    results: Path,
+    config: Config,
+    model: HazardModel,
+    layers: Sequence[Layer],
+    run: RunCurves,
+    files: Sequence[str] = (),
+) -> None:
+    """Make the atlas of the maps in `results`/maps. It links to `files`, relative to `results`."""
+    grid, sites = run.grid, run.sites
+    bounds = view_bounds(grid, sites)
+    with atomic_path(results / "atlas") as folder:
+        _copy_assets(folder)
+        data = DataFolder(folder / "data")
+        catalog = {
+            "bounds": bounds,
+            "grid": None if grid is None else asdict(grid),
+            "layers": pack_layers(layers, results / "maps", run.cells.size, data),
+            "ramps": {kind: colour_ramp(kind, _RAMP_STEPS) for kind in COLORMAPS},
+            "sites": _site_lists(sites),
+            "charts": pack_charts(
+                run, config.imts, config.return_periods, config.atlas.curve_cells, data
+            ),
+            **backdrop(bounds, model.sources),
+        }
+        (folder / "catalog.js").write_text(catalog_script(catalog), encoding="ascii")
+    template = jinja2.Template(
+        (ASSETS / "index.html").read_text(encoding="utf-8"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    page = template.render(
+        title=config.atlas.title or f"Seismic hazard atlas: {config.name}",
+        model=model.name,
+        ground=run.ground if layers else "",
+        limits=[*model.limits, *_own_limits(grid, catalog["charts"], run.site_count)],
+        credits=model.credits,
+        files=files,
+        version=__version__,
+    )
+    write_text(results / "index.html", page)
+
+
+def _copy_assets(folder: Path) -> None:
+    # File by file, so that a read-only installation does not pass on its permissions.
+    for asset in ASSETS.rglob("*"):
+        if asset.is_file() and asset.name != "index.html":
+            copy = folder / asset.relative_to(ASSETS)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(asset, copy)
+
+
+def _site_lists(sites: Sites | None) -> dict[str, Sequence[Any]]:
+    if sites is None:
+        return {"names": [], "lon": [], "lat": [], "vs30": []}
+    return {
+        "names": sites.names or [f"site {number}" for number in range(1, len(sites) + 1)],
+        "lon": sites.lon.tolist(),
+        "lat": sites.lat.tolist(),
+        "vs30": sites.vs30.tolist(),
+    }
+
+
+def _own_limits(grid: Grid | None, charts: Any, site_count: int) -> list[str]:
+    limits = []
+    if grid is not None:
+        limits.append(
+            f"A map's value is that of its cell's centre; cells are {grid.spacing:g}° wide."
+        )
+    if charts["step"] > 1:
+        limits.append(
+            f"Away from the sites, curves and spectra come from a grid {charts['step']} times "
+            "coarser than the maps."
+        )
+    if charts["siteCount"] < site_count:
+        limits.append(
+            f"Only the first {charts['siteCount']:,} sites have charts of their own here."
+        )
+    return limits

@@ -1,0 +1,77 @@
+"""The GeoTIFFs' own values, as the page's layers."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import rasterio
+
+from hazatlas.core.arrays import Singles
+from hazatlas.core.measures import number_slug
+from hazatlas.outputs.atlas.packing import DataFolder, runs_with_data
+from hazatlas.outputs.colours import COLORMAPS, class_legend, colour_limits
+from hazatlas.outputs.layers import Layer
+
+logger = logging.getLogger(__name__)
+
+MAX_LAYER_BYTES = 220_000_000
+# What a value takes at worst: four bytes in base64.
+_BYTES_PER_VALUE = 16 / 3
+_LEFT_OUT = "The page has no room to draw this map: download the GeoTIFF."
+
+
+def pack_layers(
+    layers: Sequence[Layer], maps: Path, cells: int, data: DataFolder, budget: int = MAX_LAYER_BYTES
+) -> list[dict[str, Any]]:
+    """Store the maps of one band while the budget lasts, then those of several if it holds all."""
+    bands: dict[str, list[dict[str, Any]]] = {}
+
+    def store(group: Sequence[Layer]) -> bool:
+        values = cells * sum(len(layer.bands) or 1 for layer in group)
+        has_room = data.bytes + _BYTES_PER_VALUE * values <= budget
+        for layer in group if has_room else ():
+            with rasterio.open(maps / f"{layer.name}.tif") as raster:
+                bands[layer.name] = [
+                    _band(layer, label, runs_with_data(raster.read(number)), data)
+                    for number, label in enumerate(layer.bands or (None,), start=1)
+                ]
+        return has_room
+
+    left_out = [layer.name for layer in layers if not layer.bands and not store([layer])]
+    if left_out:
+        logger.warning(
+            "The atlas has no room for %d maps, from %s on, and only links to them.",
+            *(len(left_out), left_out[0]),
+        )
+    store([layer for layer in layers if layer.bands])
+    return [_entry(layer, bands.get(layer.name)) for layer in layers]
+
+
+def _entry(layer: Layer, bands: list[dict[str, Any]] | None) -> dict[str, Any]:
+    return {
+        "name": layer.name,
+        "quantity": layer.quantity,
+        "title": layer.title,
+        "units": layer.units,
+        "imt": None if layer.imt is None else str(layer.imt),
+        "years": None if layer.return_period is None else float(number_slug(layer.return_period)),
+        "kind": layer.kind,
+        "note": layer.note if bands else _LEFT_OUT,
+        "bands": bands or [{"label": None, "file": None}],
+    }
+
+
+def _band(
+    layer: Layer, label: str | None, runs: dict[str, Any], data: DataFolder
+) -> dict[str, Any]:
+    values: Singles = runs["values"]
+    band: dict[str, Any] = {"label": label, "file": data.add(**runs)}
+    if layer.kind in COLORMAPS:
+        band["limits"] = colour_limits(layer, values)
+    else:
+        band["classes"] = [
+            {"code": code, "label": text, "colour": colour}
+            for code, (text, colour) in class_legend(layer, values).items()
+        ]
+    return band

@@ -1,0 +1,1 @@
+"""Figures of maps, spectra and soil, in one style."""

@@ -1,0 +1,196 @@
+"""Pages of map panels, sized for a journal's full width."""
+
+import textwrap
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.colors import PowerNorm, to_rgba
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from hazatlas.config.schema import FigureSettings
+from hazatlas.core.arrays import Singles
+from hazatlas.core.measures import number_slug
+from hazatlas.files.atomic import atomic_path
+from hazatlas.outputs.colours import COLORMAPS, class_legend, colour_limits
+from hazatlas.outputs.figures.canvas import Canvas
+from hazatlas.outputs.geotiff import read_geotiff
+from hazatlas.outputs.layers import Layer, MapFigure
+
+NO_DATA = "#bdbdbd"
+_OUTLYING_SHARE = 0.001  # of the cells, beyond each arrow of a colour bar
+_SKEW = 12  # a maximum this many times the median gets a square-root scale
+# Inches.
+PAGE_WIDTH, NARROWEST_PANEL, WIDEST_PANEL = 7.2, 1.7, 4.6
+LEFT, SCALE_ROOM, LEGEND_ROOM, TITLE_ROOM, TOP, LINE = 0.35, 0.52, 1.5, 0.36, 0.3, 0.11
+STYLE: dict[Any, Any] = {"font.size": 7, "text.parse_math": False, "svg.hashsalt": "hazatlas"}
+_NO_DATE: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+@dataclass(frozen=True)
+class _Panel:
+    layer: Layer
+    row: int
+    column: int
+    image: Singles  # projected; -inf where a computed cell has no data
+    extremes: Singles  # the ends and the median that the colour scale must suit; or the codes
+    caption: str
+    peak: tuple[float, float] | None  # map coordinates of the maximum
+
+
+@mpl.rc_context(STYLE)
+def save_map_figure(
+    spec: MapFigure, canvas: Canvas, maps: Path, caption: str, settings: FigureSettings, out: Path
+) -> None:
+    """Draw the GeoTIFFs in `maps` as one figure, and save it in each format under `out`."""
+    columns = max(map(len, spec.rows))
+    narrowest = NARROWEST_PANEL / min(canvas.aspect, 1.0) ** 1.5  # a continent needs a wider page
+    width = float(np.clip((PAGE_WIDTH - LEFT) / columns - SCALE_ROOM, narrowest, WIDEST_PANEL))
+    height = width * canvas.aspect
+    panels = [
+        _read_panel(layer, row, column, canvas, maps, round(width * settings.dpi))
+        for row, layers in enumerate(spec.rows)
+        for column, layer in enumerate(layers)
+    ]
+    rooms = [
+        LEGEND_ROOM if any(p.layer.labels for p in panels if p.column == column) else SCALE_ROOM
+        for column in range(columns)
+    ]
+    page_width = LEFT + columns * width + sum(rooms)
+    foot = textwrap.wrap(_footnote(panels, canvas, caption), int(page_width * 22))
+    page_height = TOP + len(spec.rows) * (height + TITLE_ROOM) + (len(foot) + 2.5) * LINE
+    figure = Figure((page_width, page_height), dpi=settings.dpi)
+    page = np.array([page_width, page_height] * 2)
+    for panel in panels:
+        left = LEFT + panel.column * width + sum(rooms[: panel.column])
+        bottom = page_height - TOP - (panel.row + 1) * (height + TITLE_ROOM)
+        box = np.array([left, bottom, width, height]) / page
+        axes = figure.add_axes(tuple(box), projection=canvas.projection)
+        canvas.decorate(axes, panel.row == len(spec.rows) - 1, panel.column == 0)
+        peers = np.concatenate([p.extremes for p in panels if _share_scale(spec, panel, p)])
+        _draw_panel(axes, panel, peers, canvas, settings)
+    figure.text(0.5, 1 - 0.08 / page_height, spec.title, ha="center", va="top", fontsize=10)
+    figure.text(LEFT / page_width, 0.06 / page_height, "\n".join(foot), fontsize=5.5, va="bottom")
+    for suffix in settings.formats:
+        with atomic_path(out / f"{spec.name}.{suffix}") as partial:
+            figure.savefig(partial, metadata=_NO_DATE[suffix])
+
+
+def _read_panel(
+    layer: Layer, row: int, column: int, canvas: Canvas, maps: Path, pixels: int
+) -> _Panel:
+    grid, values = read_geotiff(maps / f"{layer.name}.tif")
+    cells = np.flatnonzero(np.isfinite(values))
+    data = values.ravel()[cells]
+    caption, peak, extremes = "", None, data
+    if layer.labels:
+        extremes = np.unique(data)
+    elif cells.size:
+        # A few remote cells would otherwise flatten the whole map of a slope or a ratio.
+        trimmed = 0.0 if layer.kind == "amount" else _OUTLYING_SHARE
+        extremes = np.quantile(data, [trimmed, 0.5, 1 - trimmed])
+        (x,), (y,) = canvas.project(*grid.centres(cells[[data.argmax()]]))
+        peak = (x, y)
+        caption = f"max {_number(data.max())}\nmean {_number(data.mean(dtype=np.float64))}"
+        caption += f"\nmedian {_number(np.median(data))}"
+    values[canvas.mask & np.isnan(values)] = -np.inf
+    return _Panel(layer, row, column, canvas.resample(values, pixels), extremes, caption, peak)
+
+
+def _number(value: Any) -> str:
+    return f"{value:.0f}" if abs(value) >= 100 else f"{value:#.3g}"
+
+
+def _share_scale(spec: MapFigure, panel: _Panel, other: _Panel) -> bool:
+    together = {
+        "rows": panel.row == other.row,
+        "columns": panel.column == other.column,
+        "all": True,
+    }
+    alike = (panel.layer.units, panel.layer.kind) == (other.layer.units, other.layer.kind)
+    return other is panel or (alike and together.get(spec.share_scale, False))
+
+
+def _draw_panel(
+    axes: Any, panel: _Panel, peers: Singles, canvas: Canvas, settings: FigureSettings
+) -> None:
+    layer = panel.layer
+    if layer.labels:
+        colours = _colour_classes(axes, panel, peers)
+    else:
+        colours = _colour_values(axes, panel, peers, settings)
+    colours[np.isneginf(panel.image)] = to_rgba(NO_DATA)
+    axes.imshow(
+        (255 * colours).astype(np.uint8),
+        extent=canvas.extent,
+        transform=canvas.projection,
+        origin="upper",
+        interpolation="none",
+        zorder=1,
+    )
+    if panel.peak:
+        axes.plot(*panel.peak, "^", ms=4.5, mfc="#00e5ff", mec="black", mew=0.5, zorder=5)
+    box = {"boxstyle": "square,pad=0.25", "facecolor": "#ffffffcc", "linewidth": 0}
+    place = {"transform": axes.transAxes, "va": "bottom", "zorder": 6}
+    x, y = _emptiest_corner(panel.image)
+    corner = {"ha": ("left", "right")[x], "va": ("bottom", "top")[y], "ma": "left", "bbox": box}
+    axes.text(0.025 + 0.95 * x, 0.02 + 0.96 * y, panel.caption, fontsize=5.5, **place | corner)
+    years = f"{number_slug(layer.return_period)} years" if layer.return_period else ""
+    details = ", ".join(filter(None, [str(layer.imt or ""), years]))
+    title = "\n".join(filter(None, [layer.title, details]))
+    axes.text(0.5, 1.015, title, fontsize=7 if len(layer.title) < 38 else 6, ha="center", **place)
+
+
+def _emptiest_corner(image: Singles) -> tuple[int, int]:
+    """(0 left or 1 right, 0 bottom or 1 top): where a box hides the least of the map."""
+    height, width = image.shape[0] // 4, image.shape[1] * 2 // 5
+    hidden = {
+        (x, y): np.count_nonzero(~np.isnan(image[:: 2 * y - 1, :: 1 - 2 * x][:height, :width]))
+        for x, y in ((1, 1), (0, 1), (0, 0), (1, 0))
+    }
+    return min(hidden, key=hidden.__getitem__)
+
+
+def _colour_values(axes: Any, panel: _Panel, peers: Singles, settings: FigureSettings) -> Any:
+    layer = panel.layer
+    low, high = colour_limits(layer, peers)
+    colormap = (settings.colormap if layer.kind == "amount" else None) or COLORMAPS[layer.kind]
+    power = int(np.floor(np.log10(max(-low, high))))
+    unit = 10.0**power if abs(power) > 2 else 1.0  # keeps the tick labels short
+    skewed = layer.kind == "amount" and low == 0 and np.median(peers) < high / _SKEW
+    norm = PowerNorm(0.5 if skewed else 1.0, low / unit, high / unit)
+    scale = mpl.cm.ScalarMappable(norm, colormap)
+    bar = axes.figure.colorbar(
+        scale,
+        cax=axes.inset_axes([1.025, 0.0, 0.04, 0.9]),
+        extend="neither" if layer.kind == "amount" else "both",
+        extendfrac=0.025,
+    )
+    bar.ax.tick_params(labelsize=6, length=2, width=0.4, pad=1.5)
+    bar.outline.set_linewidth(0.4)
+    label = f"[{layer.units or '-'}]" if unit == 1 else f"1e{power}\n[{layer.units or '-'}]"
+    axes.text(1.025, 0.925, label, fontsize=6, transform=axes.transAxes)
+    return scale.to_rgba(panel.image / unit)
+
+
+def _colour_classes(axes: Any, panel: _Panel, peers: Singles) -> Any:
+    colours = np.zeros((*panel.image.shape, 4))
+    handles = []
+    for code, (label, colour) in class_legend(panel.layer, peers).items():
+        colours[panel.image == code] = to_rgba(colour)
+        handles.append(Patch(color=colour, label=textwrap.fill(label, 28)))
+    if handles:
+        legend = {"fontsize": 5.5, "handlelength": 1, "frameon": False, "borderaxespad": 0}
+        axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1), **legend)
+    return colours
+
+
+def _footnote(panels: list[_Panel], canvas: Canvas, caption: str) -> str:
+    keys = ["Triangle: maximum."] if any(panel.peak for panel in panels) else []
+    keys += ["Grey: no data."] if any(np.isneginf(panel.image).any() for panel in panels) else []
+    notes = dict.fromkeys(panel.layer.note for panel in panels if panel.layer.note)
+    keys += ["Blue lines: source zones."] if canvas.shows_zones else []
+    return " ".join([*keys, *notes, caption])

@@ -1,0 +1,118 @@
+"""What the reader of a site's report must be warned of."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from hazatlas.core.sites import Sites
+from hazatlas.hazard.residual import Residual
+from hazatlas.hazard.scenarios import site_scenarios
+from hazatlas.hazard.validity import range_notices
+from hazatlas.outputs.report.analysis import SiteAnalysis
+from hazatlas.products.risk.structure import spectral_displacement
+
+# A backbone whose first slope gives a period this many times off is likely in other units.
+_PERIOD_MISMATCH = 2.0
+_EDGE_OF_REACH = 0.8
+
+
+def site_warnings(analysis: SiteAnalysis) -> list[str]:
+    """Sentences about this site and structure, the gravest first."""
+    if not analysis.has_hazard:
+        return [_out_of_reach(analysis)]
+    warnings = _at_edge_of_reach(analysis) + _missing_values(analysis) + _backbone_doubts(analysis)
+    if not Residual(analysis.model.truncation).scatters:
+        warnings.append(
+            "The model has no scatter, so there is no disaggregation given occurrence and no "
+            "conditional spectrum."
+        )
+    if analysis.config.soil.map_note:
+        warnings.append("The config's soil map is not applied: this report is for the Vs30 stated.")
+    return warnings
+
+
+def model_notices(analysis: SiteAnalysis) -> list[str]:
+    """Sentences about the model at this site."""
+    model, found = analysis.model, analysis.disaggregations.values()
+    ids = {key[0] for each in found for key in each.exceedance.source_shares}
+    felt = replace(model, sources=tuple(source for source in model.sources if source.id in ids))
+    return [*model.notices, *range_notices(felt, analysis.site)]
+
+
+def _out_of_reach(analysis: SiteAnalysis) -> str:
+    lon, lat = analysis.site.lon.item(), analysis.site.lat.item()
+    text = (
+        f"No source of the model is in reach of longitude {lon:g}, latitude {lat:g}, so there are "
+        "no results. That does not mean that the site is safe."
+    )
+    if abs(lon) <= 90:
+        swapped = Sites.on(analysis.site.ground(0), lat, lon)
+        if next(site_scenarios(analysis.model, swapped), None):
+            return (
+                f"{text} Longitude and latitude may be swapped: the model covers longitude "
+                f"{lat:g}, latitude {lon:g}."
+            )
+    return f"{text} Check the coordinates, or give the config of a model that covers them."
+
+
+def _at_edge_of_reach(analysis: SiteAnalysis) -> list[str]:
+    for found in analysis.disaggregations.values():
+        part = found.exceedance
+        for _, _, region in list(part.source_shares)[:1]:
+            reach = analysis.model.reach[region].km
+            if part.mean_distance > _EDGE_OF_REACH * reach:
+                return [
+                    f"The earthquakes that matter are about {part.mean_distance:.0f} km away, and "
+                    f"the model counts none past {reach:g} km. The results depend on that limit, "
+                    "and are likely too low."
+                ]
+    return []
+
+
+def _missing_values(analysis: SiteAnalysis) -> list[str]:
+    pot, warnings = analysis.pot, []
+    missing = np.isnan(pot.values["threshold"])
+    if missing.any():
+        periods = ", ".join(f"{years:g}" for years in np.array(pot.return_periods)[missing.any(0)])
+        warnings.append(
+            f"There is no threshold at {periods} years for {missing.any(1).sum()} of "
+            f"{len(missing)} intensity measures: the earthquakes in reach are too rare."
+        )
+    if (np.isnan(pot.values["pot_mean"]) & ~missing).any():
+        warnings.append("Some POT moments are no-data: too much of them lies past the last level.")
+    if analysis.failure_rate is not None and math.isnan(analysis.failure_rate):
+        warnings.append(
+            "There is no failure rate: the fragility lies outside the levels of the hazard curve. "
+            "Check that its median is in g."
+        )
+    return warnings
+
+
+def _backbone_doubts(analysis: SiteAnalysis) -> list[str]:
+    backbone, structure = analysis.backbone, analysis.config.structure
+    if backbone is None or structure.period is None or structure.yield_acceleration is None:
+        return []
+    warnings = []
+    peak = backbone.acceleration.max()
+    point = int(np.argmax(backbone.acceleration >= 0.5 * peak))
+    elastic = spectral_displacement(backbone.acceleration[point], structure.period)
+    ratio = math.sqrt(backbone.displacement[point] / elastic)
+    if not 1 / _PERIOD_MISMATCH < ratio < _PERIOD_MISMATCH:
+        warnings.append(
+            f"The backbone's stiffness gives a period of {ratio * structure.period:.2g} s, not "
+            f"{structure.period:g} s. Check that it is in m and g."
+        )
+    if structure.yield_acceleration > 1.05 * peak:
+        warnings.append(
+            f"The yield acceleration is above the backbone's peak of {peak:.3g} g. Check both."
+        )
+    yielding = spectral_displacement(structure.yield_acceleration, structure.period)
+    past = sorted(
+        years
+        for (years, name), demand in analysis.demands.items()
+        if name == "pot_mean" and demand.ductility * yielding > backbone.displacement[-1]
+    )
+    if past:
+        warnings.append(f"From {past[0]:g} years on, the expected POT is past the backbone's end.")
+    return warnings

@@ -1,0 +1,151 @@
+"""The HTML report: one file, with no script and nothing to fetch."""
+
+import base64
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from hazatlas import __version__
+from hazatlas.outputs.report.analysis import SiteAnalysis
+from hazatlas.outputs.report.drawing import Picture
+from hazatlas.outputs.report.tables import Row
+from hazatlas.products.ec8.spectrum_type import type_2_limit
+
+_SOURCES_SHOWN = 5
+_HEADINGS = {
+    "imt": "Measure",
+    "return_period": "Return period (yr)",
+    "threshold": "Threshold (g)",
+    "slope": "Slope",
+    "pot_std": "Standard deviation (g)",
+    "pot_cov": "CoV",
+    "given": "Given",
+    "mean_magnitude": "Mean magnitude",
+    "mean_distance": "Mean distance (km)",
+    "mean_epsilon": "Mean epsilon",
+    "modal_magnitude": "Modal magnitude",
+    "modal_distance": "Modal distance (km)",
+    "modal_epsilon": "Modal epsilon",
+    "ec8_spectrum_type": "Eurocode 8 type",
+    "source": "Source",
+    "source_name": "Name",
+    "region": "Region",
+    "share": "Share",
+    "failure_rate": "Failure rate (1/yr)",
+    "risk_targeted": "Risk-targeted value (g)",
+    "risk_coefficient": "Risk coefficient",
+    "period": "Period (s)",
+    "median": "Median capacity (g)",
+    "dispersion": "Dispersion",
+    "probability_in_50_years": "Probability in 50 years",
+    "yield_acceleration": "Yield acceleration (g)",
+    "uhs": "UHS (g)",
+}
+_FORMATS = {"return_period": "g", "period": "g", "failure_rate": ".2e", "share": ".1%"}
+_FORMATS |= {
+    "modal_magnitude": "g",
+    "modal_distance": "g",
+    "mean_epsilon": ".2f",
+    "modal_epsilon": ".2f",
+}
+
+
+@dataclass(frozen=True)
+class PageTable:
+    """A table as text."""
+
+    headings: list[str]
+    rows: list[list[str]]
+    numeric: list[bool]
+
+
+def render_page(
+    analysis: SiteAnalysis,
+    tables: dict[str, list[Row]],
+    pictures: Sequence[Picture],
+    warnings: Sequence[str],
+    notices: Sequence[str],
+) -> str:
+    """The whole report. The template escapes every value, so users' text stays text."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["base64"] = lambda data: base64.b64encode(data).decode("ascii")
+    site, config = analysis.site, analysis.config
+    return environment.get_template("page.html.j2").render(
+        name=site.names[0] if site.names else "",
+        lon=site.lon.item(),
+        lat=site.lat.item(),
+        vs30=site.vs30.item(),
+        model=analysis.model,
+        config=config,
+        version=__version__,
+        type_2_limit=type_2_limit(
+            analysis.model.magnitude_scale, config.disaggregation.type_2_magnitude
+        ),
+        headline=_headline(analysis),
+        tables=_page_tables(analysis, tables) if analysis.disaggregations else {},
+        files=["curves", *tables],
+        pictures=pictures,
+        warnings=warnings,
+        notices=notices,
+    )
+
+
+def _headline(analysis: SiteAnalysis) -> list[dict[str, Any]]:
+    """The main figures of the first few intensity measures."""
+    cards = []
+    for (imt, years), found in analysis.disaggregations.items():
+        if years == analysis.main_period and found.exceedance.rate > 0:
+            values = {name: analysis.pot.at(name, imt, years) for name in analysis.pot.values}
+            texts = {name: _cell(name, value) for name, value in values.items()}
+            cards.append({"imt": str(imt), "years": years, "cause": found.exceedance, **texts})
+    return cards[:4]
+
+
+def _page_tables(analysis: SiteAnalysis, tables: dict[str, list[Row]]) -> dict[str, PageTable]:
+    headings = dict(_HEADINGS)
+    for name, title in analysis.statistics.items():
+        headings |= {name: f"{title} (g)", f"{name}_increase": f"{title}: increase (%)"}
+    for column in tables.get("structure", [{}])[0]:
+        if column.startswith(("R_", "ductility_")):
+            headings[column] = column[0].upper() + column[1:].replace("_", ", ")
+    shown = {name: tables.get(name, []) for name in ("pot", "uhs", "risk", "structure", "failure")}
+    shown["summary"] = [
+        {name: value for name, value in row.items() if name not in ("pot_mean", "threshold")}
+        for row in tables.get("disaggregation_summary", [])
+    ]
+    by_target: dict[tuple[str, float], list[Row]] = {}
+    for row in tables.get("disaggregation_sources", []):
+        if row["given"] == "exceedance" and row["share"] >= 0.005:
+            without_given = {name: value for name, value in row.items() if name != "given"}
+            by_target.setdefault((row["imt"], row["return_period"]), []).append(without_given)
+    shown["sources"] = [row for rows in by_target.values() for row in rows[:_SOURCES_SHOWN]]
+    return {name: _page_table(rows, headings) for name, rows in shown.items() if rows}
+
+
+def _page_table(rows: list[Row], headings: dict[str, str]) -> PageTable:
+    columns = [name for name in rows[0] if name in headings]
+    return PageTable(
+        [headings[name] for name in columns],
+        [[_cell(name, row[name]) for name in columns] for row in rows],
+        [not isinstance(rows[0][name], str) for name in columns],
+    )
+
+
+def _cell(column: str, value: Any) -> str:
+    if value is None or isinstance(value, str | int):
+        return "" if value is None else str(value)
+    if math.isnan(value):
+        return "no data"
+    if column in _FORMATS:
+        return format(value, _FORMATS[column])
+    return f"{value:.0f}" if abs(value) >= 99.95 or "increase" in column else f"{value:#.3g}"

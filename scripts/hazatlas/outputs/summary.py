@@ -1,0 +1,45 @@
+"""The rows of summary.csv: each map's statistics, and the count of each flag or class."""
+
+from typing import Any
+
+import numpy as np
+
+from hazatlas.core.arrays import Ints, Singles
+from hazatlas.core.grid import Grid
+from hazatlas.outputs.layers import Layer
+
+COLUMNS = (
+    *("map", "part", "units", "cells", "no_data", "mean", "area_mean", "median", "min", "max"),
+    *("max_lon", "max_lat", "count"),
+)
+
+
+def summary_rows(layer: Layer, grid: Grid, cells: Ints, values: Singles) -> list[dict[str, Any]]:
+    """A row for each band of `values` [band, cell]; for flags and classes, one for each label."""
+    lon, lat = grid.centres(cells)
+    area = np.cos(np.radians(lat))
+    rows = []
+    for band, band_values in zip(layer.bands or ("",), values, strict=True):
+        valid = np.flatnonzero(np.isfinite(band_values))
+        data = band_values[valid]
+        row: dict[str, Any] = {"map": layer.name, "part": band, "units": layer.units}
+        row |= {"cells": cells.size, "no_data": cells.size - valid.size}
+        if layer.labels:
+            codes = data.astype(np.int64)
+            for code, label in layer.labels.items():
+                marked = codes & code if layer.kind == "flags" else codes == code
+                rows.append(row | {"part": label, "count": int(np.count_nonzero(marked))})
+            continue
+        if valid.size:
+            top = valid[data.argmax()]
+            statistics = {
+                "mean": data.mean(dtype=np.float64),
+                "area_mean": np.average(data, weights=area[valid]),
+                "median": np.median(data),
+                "min": data.min(),
+                "max": data.max(),
+            }
+            row |= {name: float(f"{value:.7g}") for name, value in statistics.items()}
+            row |= {"max_lon": round(float(lon[top]), 8), "max_lat": round(float(lat[top]), 8)}
+        rows.append(row)
+    return rows

@@ -1,0 +1,57 @@
+"""The site tables of the product `pot`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hazatlas.config.schema import Config
+from hazatlas.core.curves import Curves
+from hazatlas.core.sites import Sites
+from hazatlas.files.csv_out import csv_writer
+from hazatlas.outputs.tables.site_rows import site_rows
+from hazatlas.products.pot.quantities import percentile_quantity, pot_quantities
+
+
+def pot_rows(sites: Sites, curves: Curves, config: Config) -> dict[str, Any]:
+    """The columns of sites/pot.csv: a row a site, mapped intensity measure and return period."""
+    by_imt = [
+        pot_quantities(*curves.of(imt), config.return_periods, config.all_percentiles)
+        for imt in config.imts
+    ]
+    rows = site_rows(
+        sites, imt=[str(imt) for imt in config.imts], return_period=config.return_periods
+    )
+    for name in by_imt[0]:
+        rows[name] = np.stack([q[name] for q in by_imt], 1, dtype=np.float32).ravel()
+    return rows
+
+
+def uhs_rows(sites: Sites, curves: Curves, config: Config) -> dict[str, Any]:
+    """The columns of sites/uhs.csv: uniform hazard and POT spectra over all of `curves.imts`."""
+    columns = {"uhs": "threshold", "pot_mean": "pot_mean"}
+    columns |= {name: name for name in map(percentile_quantity, config.all_percentiles)}
+    by_imt = [
+        pot_quantities(*curves.of(imt), config.return_periods, config.all_percentiles)
+        for imt in curves.imts
+    ]
+    periods = [imt.period for imt in curves.imts]
+    rows = site_rows(sites, return_period=config.return_periods, period=periods)
+    for column, name in columns.items():
+        rows[column] = np.stack([q[name] for q in by_imt], 2, dtype=np.float32).ravel()
+    return rows
+
+
+def write_pot_table(path: Path, blocks: Iterable[tuple[Sites, Curves]], config: Config) -> None:
+    """Write sites/pot.csv."""
+    with csv_writer(path) as write:
+        for sites, curves in blocks:
+            write(pot_rows(sites, curves, config))
+
+
+def write_uhs_table(path: Path, blocks: Iterable[tuple[Sites, Curves]], config: Config) -> None:
+    """Write sites/uhs.csv."""
+    with csv_writer(path) as write:
+        for sites, curves in blocks:
+            write(uhs_rows(sites, curves, config))

@@ -1,0 +1,78 @@
+"""The plan of a run: its grid, the cells to compute, and their tiles."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hazatlas.core.arrays import Bools, Ints
+from hazatlas.core.grid import Grid
+from hazatlas.files.archive import Archive, write_archive
+
+BLOCK_SIDE = 64  # cells; the engine is quickest on compact blocks
+_SCALARS = ("origin", "tables_seconds", "tables_bytes")
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A window of the grid."""
+
+    row: int
+    column: int
+    rows: int
+    columns: int
+    cells: int  # in the mask
+    seconds: float = 0.0  # estimated CPU time of its hazard curves
+
+    @property
+    def name(self) -> str:
+        """Its north-west cell, as in file names."""
+        return f"r{self.row}c{self.column}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Only tiles with a cell in the mask are listed."""
+
+    grid: Grid
+    mask: Bools  # [row, column]
+    tiles: dict[str, Tile]
+    origin: str  # a hash of the grid and the model
+    tables_seconds: float  # estimates
+    tables_bytes: float
+
+    def origin_of(self, name: str) -> str:
+        """What the stored files of a tile must carry, to be merged under this plan."""
+        return f"{self.origin}/{name}"
+
+    def blocks(self, tile: Tile) -> Iterator[Ints]:
+        """The masked cells of a tile, block by block, in the order in which they are stored."""
+        window = self.mask[tile.row :, tile.column :][: tile.rows, : tile.columns]
+        for top in range(0, tile.rows, BLOCK_SIDE):
+            for left in range(0, tile.columns, BLOCK_SIDE):
+                row, column = np.nonzero(window[top : top + BLOCK_SIDE, left : left + BLOCK_SIDE])
+                if row.size:
+                    yield (tile.row + top + row) * self.grid.columns + tile.column + left + column
+
+    def cells(self, tile: Tile) -> Ints:
+        """The masked cells of a tile, in the order in which they are stored."""
+        return np.concatenate(list(self.blocks(tile)))
+
+    def save(self, path: Path) -> None:
+        """Store the plan."""
+        tiles = [asdict(tile) for tile in self.tiles.values()]
+        header: dict[str, object] = {"grid": asdict(self.grid), "tiles": tiles}
+        header |= {name: getattr(self, name) for name in _SCALARS}
+        with write_archive(path, header) as add:
+            add("mask", np.packbits(self.mask, axis=1))
+
+    @classmethod
+    def load(cls, path: Path | str) -> "Plan":
+        """Read a stored plan."""
+        archive = Archive(Path(path))
+        grid = Grid(**archive.header["grid"])
+        mask = np.unpackbits(archive.array("mask"), axis=1, count=grid.columns).view(bool)
+        tiles = [Tile(**fields) for fields in archive.header["tiles"]]
+        scalars = {name: archive.header[name] for name in _SCALARS}
+        return cls(grid, mask, {tile.name: tile for tile in tiles}, **scalars)

@@ -1,0 +1,54 @@
+"""Every check of the input that can be made before work starts."""
+
+from dataclasses import dataclass
+
+from hazatlas.core.errors import InputError
+from hazatlas.core.sites import Ground, Sites
+from hazatlas.model.hazard_model import HazardModel, check_periods
+from hazatlas.outputs.export.preflight import check_exports
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.run import Run
+from hazatlas.pipeline.steps.products.registry import catalog
+from hazatlas.pipeline.tiling import make_plan
+from hazatlas.readers.site_list import read_sites
+
+
+@dataclass(frozen=True)
+class Checked:
+    """What the checks read. The model is None while its data are still to be fetched."""
+
+    model: HazardModel | None
+    plan: Plan | None
+    sites: Sites | None
+
+
+def preflight(run: Run) -> Checked:
+    """Raise InputError at the first fault."""
+    config = run.config
+    model = None if run.missing_data else run.model
+    _check_colormap(config.figures.colormap)
+    ground = model.ground if model else Ground(float("nan"))
+    sites = read_sites(config.sites, ground, config.tables) if config.sites else None
+    if model:
+        check_periods(model, run.spectrum, "imts")
+        for product in run.products:
+            catalog(product).check(config, model, run.spectrum)
+        if "soil" in config.products or config.soil.map:
+            from hazatlas.pipeline import soil_preflight as soil
+
+            soil.check(config, model)
+    check_exports(config, [layer for product in run.map_products for layer in run.layers(product)])
+    plan = make_plan(config.grid, model, len(run.spectrum)) if config.grid else None
+    return Checked(model, plan, sites)
+
+
+def _check_colormap(name: str | None) -> None:
+    if name is None:
+        return
+    from matplotlib import colormaps
+
+    if name not in colormaps:
+        raise InputError(
+            f"Matplotlib has no colour map {name!r}. Try viridis, cividis or YlOrRd.",
+            place="figures.colormap",
+        )

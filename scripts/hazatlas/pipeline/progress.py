@@ -1,0 +1,111 @@
+"""Snakemake's output as a progress bar on a terminal, and as plain lines anywhere else."""
+
+import re
+import time
+from pathlib import Path
+from typing import Self, TextIO
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+from hazatlas.core.errors import InputError
+from hazatlas.pipeline.cost import JOB_SECONDS, describe_duration
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.run import Run
+
+_STARTED = re.compile(r"(?:local)?(?:rule|checkpoint) (\w+):")
+_DETAIL = re.compile(r"    (jobid|wildcards): (?:tile=)?(\S+)")
+_FINISHED = re.compile(r"Finished jobid: (\d+) \(Rule: (\w+)\)")
+_STEPS = re.compile(r"(\d+) of (\d+) steps")
+_FOR_THE_USER = ("Error: ", "Note: ")
+_LINES_KEPT = 25  # to show when Snakemake itself fails
+
+
+class RunMonitor:
+    """Reads Snakemake's lines. Time left weighs the tables and each tile by the plan's estimate."""
+
+    def __init__(self, run: Run, console: TextIO) -> None:
+        self.finished = 0
+        self._run, self._started = run, time.monotonic()
+        self._console = Console(file=console, markup=False, highlight=False, soft_wrap=True)
+        columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+        self._bar = Progress(
+            *columns,
+            "{task.fields[left]}",
+            console=self._console,
+            transient=True,
+            redirect_stderr=False,
+            disable=not console.isatty(),
+        )
+        self._task = self._bar.add_task("Checking the input", total=None, left="")
+        self._job, self._last = "", ""
+        self._tiles: dict[str, str] = {}  # by job id
+        self._pending: dict[str, float] | None = None  # seconds, by tile and for the tables
+        self._done_seconds = 0.0
+        self._shown: set[str] = set()
+        self._recent: list[str] = []
+
+    def __enter__(self) -> Self:
+        self._bar.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._bar.stop()
+
+    def read(self, line: str) -> None:
+        """Take one line of standard error."""
+        self._recent = [*self._recent[1 - _LINES_KEPT :], line]
+        if line.startswith(_FOR_THE_USER):
+            self._show_once(line)
+        elif match := _STARTED.fullmatch(line):
+            if match[1] in ("build_tables", "hazard_tile") and self._pending is None:
+                self._pending = self._planned_seconds(with_tables=match[1] == "build_tables")
+        elif match := _DETAIL.match(line):
+            if match[1] == "jobid":
+                self._job = match[2]
+            else:
+                self._tiles[self._job] = match[2]
+        elif match := _FINISHED.search(line):
+            self._finish(match[2], self._tiles.get(match[1], ""))
+        elif match := _STEPS.match(line):
+            self._advance(int(match[1]), int(match[2]))
+
+    def explain_failure(self) -> None:
+        """Show Snakemake's last words, unless a job has given the cause."""
+        if not any(line.startswith("Error: ") for line in self._shown):
+            self._console.print("\n".join(self._recent))
+
+    def _show_once(self, line: str) -> None:
+        if line not in self._shown:
+            self._shown.add(line)
+            self._console.print(line)
+
+    def _planned_seconds(self, with_tables: bool) -> dict[str, float]:
+        try:
+            plan = Plan.load(f"{self._run.work}/plan.npz")
+        except (InputError, OSError):  # the job that needs the plan will say so
+            return {}
+        pending = {"build_tables": plan.tables_seconds} if with_tables else {}
+        for name, tile in plan.tiles.items():
+            if with_tables or not Path(f"{self._run.work}/curves/{name}.npz").exists():
+                pending[f"hazard_tile {name}"] = tile.seconds
+        return pending
+
+    def _finish(self, rule: str, tile: str) -> None:
+        self.finished += 1
+        self._last = f"{rule} {tile}".strip()
+        self._done_seconds += JOB_SECONDS + (self._pending or {}).pop(self._last, 0.0)
+
+    def _advance(self, done: int, total: int) -> None:
+        remaining = (total - done) * JOB_SECONDS + sum((self._pending or {}).values())
+        seconds_left = (time.monotonic() - self._started) * remaining / max(self._done_seconds, 1.0)
+        left = f"about {describe_duration(seconds_left)} left" if done > 2 and done < total else ""
+        self._bar.update(
+            self._task,
+            description=f"{done} of {total} jobs",
+            completed=self._done_seconds,
+            total=self._done_seconds + remaining,
+            left=left,
+        )
+        if self._bar.disable:
+            self._console.print(f"[{done}/{total}] {self._last}" + (f", {left}" if left else ""))

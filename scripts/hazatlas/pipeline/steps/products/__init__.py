@@ -1,0 +1,1 @@
+"""The map products, each with its layers and figures."""

@@ -1,0 +1,64 @@
+"""Stored hazard curves, of a tile or of the named sites, in blocks of sites."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hazatlas.core.curves import Curves
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Sites
+from hazatlas.files.archive import Archive, write_archive
+
+BLOCK_SITES = 4096
+_SITE_FIELDS = ("lon", "lat", "vs30", "vs30_measured", "z1pt0", "z2pt5")
+
+
+def site_blocks(sites: Sites) -> Iterator[Sites]:
+    """Runs of sites whose curves fit in memory."""
+    for start in range(0, len(sites), BLOCK_SITES):
+        yield sites.take(slice(start, start + BLOCK_SITES))
+
+
+def write_curve_tile(path: Path, blocks: Iterable[tuple[Sites, Curves]], origin: str = "") -> None:
+    """Store blocks that share their levels. `origin` comes from `Plan.origin_of`."""
+    header: dict[str, Any] = {"origin": origin, "names": []}
+    with write_archive(path, header) as add:
+        for block, (sites, curves) in enumerate(blocks):
+            if block == 0:
+                header["imts"] = [str(imt) for imt in curves.imts]
+                add("levels", curves.levels)
+            header["names"].append(sites.names)
+            add(f"{block}/sites", np.stack([getattr(sites, field) for field in _SITE_FIELDS]))
+            # One array an intensity measure, so that a product reads only those it needs.
+            for imt in curves.imts:
+                add(f"{block}/{imt.slug}", curves.of(imt)[1].astype(np.float32, copy=False))
+
+
+class CurveTile(Archive):
+    """A stored file of curves."""
+
+    @property
+    def origin(self) -> str:
+        """The plan and the tile that it was made for."""
+        return self.header["origin"]
+
+    @property
+    def imts(self) -> tuple[Imt, ...]:
+        """The intensity measures that it holds."""
+        return tuple(map(Imt.parse, self.header["imts"]))
+
+    def blocks(self, imts: Sequence[Imt] | None = None) -> Iterator[tuple[Sites, Curves]]:
+        """Sites and their curves, for some intensity measures or for all."""
+        stored = self.imts
+        wanted = stored if imts is None else tuple(imts)
+        levels = self.array("levels")[[stored.index(imt) for imt in wanted]]
+        for block, names in enumerate(self.header["names"]):
+            fields = dict(zip(_SITE_FIELDS, self.array(f"{block}/sites").copy(), strict=True))
+            fields["vs30_measured"] = fields["vs30_measured"].astype(bool)
+            sites = Sites(**fields, names=tuple(names))
+            rates = np.empty((len(wanted), len(sites), levels.shape[1]), np.float32)
+            for index, imt in enumerate(wanted):
+                rates[index] = self.array(f"{block}/{imt.slug}")
+            yield sites, Curves(wanted, levels, rates.transpose(1, 0, 2))

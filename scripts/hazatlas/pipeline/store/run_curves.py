@@ -1,0 +1,136 @@
+"""A run's maps and stored curves, as the atlas and the exports take them."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from hazatlas.config.schema import Config
+from hazatlas.core.arrays import Ints
+from hazatlas.core.curves import Curves
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Sites
+from hazatlas.outputs.layers import Layer
+from hazatlas.outputs.run_curves import RunCurves
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.steps.products.registry import MAP_PRODUCTS, catalog
+from hazatlas.pipeline.store.curve_tiles import CurveTile
+
+READ_SECONDS_PER_BYTE = 1.5e-9
+ENGINE_START_SECONDS = 0.5
+
+
+def layer_keys(config: Config) -> list[str]:
+    """The config keys that `map_layers` reads."""
+    return ["grid", "products", *(key for name in _products(config) for key in catalog(name).KEYS)]
+
+
+def map_layers(config: Config, spectrum: tuple[Imt, ...]) -> list[Layer]:
+    """Every map of a run."""
+    return [layer for name in _products(config) for layer in catalog(name).layers(config, spectrum)]
+
+
+def _products(config: Config) -> list[str]:
+    return [name for name in MAP_PRODUCTS if name in config.products and config.grid]
+
+
+def stored_curves(
+    plan_file: Path | None,
+    tiles: Path,
+    site_file: Path | None,
+    vs30: float,
+    surface: str = "",
+    tables: Path | None = None,
+) -> RunCurves:
+    """The curves in the folder `tiles` and in `site_file`. A run has at least one of the two.
+
+    With the engine's `tables`, a few cells of a large rock map are computed again, if that is
+    quicker than reading every tile.
+    """
+    plan = Plan.load(plan_file) if plan_file else None
+
+    def at_cells(cells: Ints, imts: Sequence[Imt]) -> Curves:
+        assert plan is not None
+        if tables and not surface and _is_quicker_to_compute(plan, tiles, cells.size):
+            return _computed(tables, plan, cells).select(imts)
+        blocks = (
+            (numbers, curves)
+            for name, tile in plan.tiles.items()
+            if np.isin(plan.cells(tile), cells).any()
+            for numbers, (_, curves) in zip(
+                plan.blocks(tile), _checked_tile(tiles, plan, name).blocks(imts), strict=True
+            )
+        )
+        return _gather(cells, blocks)
+
+    def at_sites(sites: Ints, imts: Sequence[Imt]) -> Curves:
+        assert site_file is not None
+        return _gather(sites, _numbered_blocks(CurveTile(site_file), imts, sites[-1]))
+
+    any_file = CurveTile(tiles / f"{next(iter(plan.tiles))}.npz" if plan else Path(site_file or ""))
+    return RunCurves(
+        spectrum=any_file.imts,
+        level_count=any_file.array("levels").shape[1],
+        grid=plan.grid if plan else None,
+        cells=np.flatnonzero(plan.mask if plan else []),
+        cell_vs30=vs30,
+        surface=surface,
+        at_cells=at_cells,
+        sites=_all_sites(CurveTile(site_file)) if site_file else None,
+        at_sites=at_sites,
+    )
+
+
+def _is_quicker_to_compute(plan: Plan, tiles: Path, count: int) -> bool:
+    computing = sum(tile.seconds for tile in plan.tiles.values()) * count / plan.mask.sum()
+    stored_bytes = sum((tiles / f"{name}.npz").stat().st_size for name in plan.tiles)
+    return ENGINE_START_SECONDS + computing < READ_SECONDS_PER_BYTE * stored_bytes
+
+
+def _computed(folder: Path, plan: Plan, cells: Ints) -> Curves:
+    from hazatlas.hazard.engine import hazard_curves
+    from hazatlas.pipeline.store.tables import load_tables
+
+    tables = load_tables(folder)
+    return hazard_curves(tables, Sites.on(tables.model.ground, *plan.grid.centres(cells)))
+
+
+def _checked_tile(folder: Path, plan: Plan, name: str) -> CurveTile:
+    tile = CurveTile(folder / f"{name}.npz")
+    if tile.origin != plan.origin_of(name):
+        raise tile.set_aside("This stored file belongs to another tile or model.")
+    return tile
+
+
+def _all_sites(stored: CurveTile) -> Sites:
+    blocks = [sites for sites, _ in stored.blocks(())]
+    arrays = {
+        field: np.concatenate([getattr(block, field) for block in blocks])
+        for field in vars(blocks[0])
+        if field != "names"
+    }
+    return Sites(**arrays, names=tuple(name for block in blocks for name in block.names))
+
+
+def _numbered_blocks(
+    stored: CurveTile, imts: Sequence[Imt], last: int
+) -> Iterable[tuple[Ints, Curves]]:
+    start = 0
+    for sites, curves in stored.blocks(imts):
+        yield start + np.arange(len(sites)), curves
+        start += len(sites)
+        if start > last:
+            return
+
+
+def _gather(wanted: Ints, blocks: Iterable[tuple[Ints, Curves]]) -> Curves:
+    """The curves of some ascending numbers, out of blocks that hold them all."""
+    result = None
+    for numbers, curves in blocks:
+        if result is None:
+            rates = np.full((wanted.size, *curves.levels.shape), np.nan, np.float32)
+            result = Curves(curves.imts, curves.levels, rates)
+        kept = np.isin(numbers, wanted)
+        result.rates[np.searchsorted(wanted, numbers[kept])] = curves.rates[kept]
+    assert result is not None
+    return result

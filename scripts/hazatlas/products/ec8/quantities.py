@@ -1,0 +1,79 @@
+"""The values of the product `ec8`, for its maps and its site tables alike."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from hazatlas.core.arrays import Floats
+from hazatlas.core.curves import Curves
+from hazatlas.core.interpolation import levels_at_rates
+from hazatlas.core.measures import Imt
+from hazatlas.products.ec8 import ordinates
+from hazatlas.products.ec8.codes import SPECTRUM_TYPES, design_spectrum, eurocode_shape
+from hazatlas.products.ec8.fit import fit_spectra
+from hazatlas.products.ec8.k_value import error_of_eurocode_k, fit_power_law, importance_factor
+from hazatlas.products.ec8.ntc_fit import fit_ntc
+from hazatlas.products.ec8.settings import DISPLACEMENT_PERIOD, QuantitySettings
+from hazatlas.products.spectra import uniform_hazard_spectra
+
+# By a layer's quantity and intensity measure: [site, return period], or [site] for k and k0.
+Quantities = dict[tuple[str, Imt | None], Floats]
+
+
+def spectral_quantities(
+    curves: Curves,
+    return_periods: Sequence[float],
+    settings: QuantitySettings,
+    groups: Collection[str],
+) -> Quantities:
+    """What follows from the uniform hazard spectra. A fit that no group needs is skipped."""
+    periods = np.array([imt.period for imt in curves.imts])
+    by_site = uniform_hazard_spectra(curves, return_periods)
+    spectra = by_site.reshape(-1, periods.size)
+    values: Quantities = {
+        ("ec8_ag", None): spectra[:, 0],
+        ("pgv", None): ordinates.peak_ground_velocity(periods, spectra),
+        ("asi", None): ordinates.acceleration_intensity(periods, spectra),
+        ("vsi", None): ordinates.velocity_intensity(periods, spectra),
+    }
+    if "fit" in groups or "ratio" in groups:
+        values |= _fitted_quantities(periods, spectra, settings)
+    if "ntc" in groups:
+        triple = fit_ntc(periods, spectra, settings.fit)
+        values |= {("ntc_F0", None): triple.f0, ("ntc_TCstar", None): triple.tc_star}
+    if settings.has_long_period(curves.imts):
+        longest = Imt(DISPLACEMENT_PERIOD)
+        values["sd", longest] = ordinates.long_period_displacement(periods, spectra)
+        values["ec8_TD_displacement", None] = ordinates.displacement_td(periods, spectra)
+    shaped = {key: flat.reshape(by_site.shape[:2]) for key, flat in values.items()}
+    return shaped | {("uhs", None): by_site}
+
+
+def curve_quantities(
+    curves: Curves, return_periods: Sequence[float], settings: QuantitySettings
+) -> Quantities:
+    """k, k0, the importance factors and the error of k = 3, for each intensity measure."""
+    reference, wanted = settings.reference_return_period, np.array(return_periods)
+    values: Quantities = {}
+    for imt in curves.imts:
+        line = fit_power_law(*curves.of(imt), settings.k_return_periods)
+        levels = levels_at_rates(*curves.of(imt), 1 / np.append(wanted, reference))
+        values["k", imt], values["k0", imt] = line.k, line.k0
+        values["importance", imt] = importance_factor(line.k[:, None], wanted, reference)
+        values["k3_error", imt] = error_of_eurocode_k(
+            levels[:, :-1], wanted, levels[:, -1:], reference
+        )
+    return values
+
+
+def _fitted_quantities(periods: Floats, spectra: Floats, settings: QuantitySettings) -> Quantities:
+    fit, at = fit_spectra(periods, spectra, settings.fit), settings.ratio_periods
+    named = {"F0": fit.f0, "TB": fit.tb, "TC": fit.tc, "TD": fit.td}
+    named |= {"misfit": fit.misfit, "flags": fit.flags}
+    values: Quantities = {(f"ec8_{name}", None): found for name, found in named.items()}
+    fitted = design_spectrum(at, 1.0, fit.shape)
+    for kind in SPECTRUM_TYPES:
+        ratios = fitted / design_spectrum(at, 1.0, eurocode_shape(kind))
+        for period, ratio in zip(at, ratios.T, strict=True):
+            values[f"ec8_ratio_type{kind}", Imt(period)] = ratio
+    return values

@@ -1,0 +1,1 @@
+"""Users' files, as the types of the layers above."""

@@ -1,0 +1,1 @@
+"""OpenQuake's job files, logic trees, source models and site models."""

@@ -1,0 +1,275 @@
+"""The mean of a source logic tree, as sources whose rates carry the weights.
+
+A source's mean needs only the branch sets that touch it. So a tree with 3 choices for each of
+100 sources costs 300 versions, not 3**100 paths.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import combinations, pairwise
+from pathlib import Path
+
+from hazatlas.core.errors import InputError
+from hazatlas.model.mixture import Entry, Mixture
+from hazatlas.model.sources import Source
+from hazatlas.readers.openquake.branch_sets import read_branch_sets, read_branches
+from hazatlas.readers.openquake.nrml import read_entries
+from hazatlas.readers.openquake.safe_xml import Element
+from hazatlas.readers.openquake.uncertainties import CHANGE_TYPES, RATE_CHANGES, Change, read_change
+
+MAX_VERSIONS = 100_000  # of one source
+_FILE_TYPES = ("sourceModel", "extendModel")
+_FILTERS = ("applyToBranches", "applyToSources", "applyToTectonicRegionType")
+
+
+@dataclass(eq=False)
+class _Branch:
+    id: str
+    element: Element
+    kind: str
+    weight: float
+    files: tuple[Path, ...] = ()
+    change: Change | None = None
+    then: "_BranchSet | None" = None
+
+
+@dataclass(eq=False)
+class _BranchSet:
+    element: Element
+    kind: str
+    branches: list[_Branch]
+    ids: frozenset[str] = frozenset()  # of the sources that it applies to; empty for any
+    region: str | None = None
+    bypassed: bool = False  # as OpenQuake sees it, some open path does not come this way
+    files_before: set[Path] = field(default_factory=set)  # on any path that leads here
+
+
+_Versions = dict[tuple[_Branch, ...], float]  # weight by the changes made, in order
+
+
+@dataclass(frozen=True)
+class MeanSources:
+    """A source model with its weights folded in."""
+
+    sources: tuple[Source, ...]
+    files: tuple[Path, ...]
+    first_in_region: dict[str, Entry]  # for messages about a region
+    notices: tuple[str, ...]
+
+
+def read_source_tree(path: Path, bin_width: float | None) -> MeanSources:
+    """The weighted mean over all paths of a source logic tree."""
+    sets: list[_BranchSet] = []
+    known: dict[str, _Branch] = {}
+    for element in read_branch_sets(path):
+        branch_set = _read_set(element, path.parent, first=not sets)
+        if sets:
+            _attach(branch_set, sets[-1], known)
+        for branch in branch_set.branches:
+            if known.setdefault(branch.id, branch) is not branch:
+                raise branch.element.error(f"The branchID {branch.id} is used twice. Rename one.")
+        sets.append(branch_set)
+    return _fold(sets, bin_width, (path,))
+
+
+def read_source_files(paths: tuple[Path, ...], bin_width: float | None) -> MeanSources:
+    """One source model, spread over some files."""
+    nowhere = Element("", {}, "", 0)
+    only = _Branch("", nowhere, "sourceModel", 1.0, paths)
+    return _fold([_BranchSet(nowhere, "sourceModel", [only])], bin_width, ())
+
+
+def _read_set(element: Element, folder: Path, *, first: bool) -> _BranchSet:
+    kind = element.attribute("uncertaintyType")
+    if kind not in (*_FILE_TYPES, *CHANGE_TYPES):
+        raise element.error(
+            f"The uncertainty type {kind} is not supported. "
+            "Write its branches as whole source models."
+        )
+    if first != (kind == "sourceModel"):
+        raise element.error("The first branch set, and no other, must be a sourceModel.")
+    filters = _FILTERS[:1] if kind in _FILE_TYPES else _FILTERS
+    element.expect(("logicTreeBranch",), ("uncertaintyType", "branchSetID", *filters))
+    branch_set = _BranchSet(element, kind, [])
+    if "applyToSources" in element.attributes:
+        branch_set.ids = frozenset(element.attribute("applyToSources").split())
+    if "applyToTectonicRegionType" in element.attributes:
+        branch_set.region = element.attribute("applyToTectonicRegionType")
+    for child, weight in read_branches(element):
+        model = child.child("uncertaintyModel")
+        branch = _Branch(child.attribute("branchID"), model, kind, weight)
+        if kind in _FILE_TYPES:
+            branch.files = _read_file_names(model, folder)
+        else:
+            branch.change = read_change(kind, model)
+        branch_set.branches.append(branch)
+    return branch_set
+
+
+def _read_file_names(model: Element, folder: Path) -> tuple[Path, ...]:
+    model.expect()
+    paths = tuple(folder / name.replace("\\", "/") for name in model.text.split())
+    for path in paths:
+        if not path.is_file():
+            raise model.error(f"There is no file {path}. Paths start at the logic tree's folder.")
+    return paths
+
+
+def _attach(branch_set: _BranchSet, previous: _BranchSet, known: dict[str, _Branch]) -> None:
+    """Hang a set on the branches that it names, or else on those of the set before."""
+    element = branch_set.element
+    names = element.attributes.get("applyToBranches", "").split()
+    before = {branch.id for branch in previous.branches}
+    branch_set.bypassed = bool(names) and (previous.bypassed or not before.issubset(names))
+    if not branch_set.bypassed and (earlier := sorted(known.keys() & set(names) - before)):
+        raise element.error(
+            f"applyToBranches names {earlier[0]} as well as the whole set before. This is not "
+            "supported, since OpenQuake would ignore that name. Give it a branch set of its own."
+        )
+    for name in names or [branch.id for branch in previous.branches]:
+        if name not in known:
+            raise element.error(f"applyToBranches names {name}, which no earlier set has. Fix it.")
+        parent = known[name]
+        if parent.then not in (None, branch_set):
+            raise element.error(
+                f"The branch {name} already leads to another set. Name that set's branches instead."
+            )
+        if branch_set.kind == "extendModel" and parent.kind not in _FILE_TYPES:
+            raise element.error(f"extendModel follows {parent.kind}. Move it before that set.")
+        parent.then = branch_set
+
+
+def _fold(sets: list[_BranchSet], bin_width: float | None, read: tuple[Path, ...]) -> MeanSources:
+    together = _files_on_one_path(sets)
+    files = tuple(dict.fromkeys(f for s in sets for branch in s.branches for f in branch.files))
+    changing = [branch_set for branch_set in sets if branch_set.kind not in _FILE_TYPES]
+    general = [branch_set for branch_set in changing if not branch_set.ids]
+    by_id = defaultdict(list)
+    for branch_set in changing:
+        for source_id in branch_set.ids:
+            by_id[source_id].append(branch_set)
+
+    mixture = Mixture()
+    lines: dict[Path, dict[str, int]] = {}
+    regions: dict[Path, dict[str, Entry]] = {}
+    for file in files:
+        lines[file], regions[file] = {}, {}
+        versions: dict[frozenset[_BranchSet], _Versions] = {}
+        for entry in read_entries(file, bin_width):
+            source = entry.source
+            lines[file][source.id] = entry.line
+            regions[file].setdefault(source.region, entry)
+            candidates = (*general, *by_id.get(source.id, ()))
+            touching = frozenset(s for s in candidates if s.region in (None, source.region))
+            if touching not in versions:
+                versions[touching] = _versions(sets, file, touching)
+            mixture.add(_apply(entry, versions[touching]))
+
+    _check_ids(together, lines)
+    for branch_set in changing:
+        _check_filters(branch_set, lines, regions)
+    first = {region: entry for file in reversed(files) for region, entry in regions[file].items()}
+    return MeanSources(mixture.sources(), (*read, *files), first, tuple(_reach_notices(sets)))
+
+
+def _files_on_one_path(sets: list[_BranchSet]) -> list[tuple[Path, Path]]:
+    """Pairs of files that some path joins. Also fills in each set's `files_before`."""
+    pairs: list[tuple[Path, Path]] = []
+    for branch_set in sets:
+        for branch in branch_set.branches:
+            pairs += combinations(branch.files, 2)
+            pairs += [(old, new) for old in sorted(branch_set.files_before) for new in branch.files]
+            if branch.then:
+                branch.then.files_before |= branch_set.files_before | set(branch.files)
+    return pairs
+
+
+def _versions(sets: list[_BranchSet], file: Path, touching: frozenset[_BranchSet]) -> _Versions:
+    """The weight of each sequence of changes to a source of `file`, summed over paths."""
+    # Paths that reach a set in the same state are one from there on. None is the end.
+    State = tuple[bool, tuple[_Branch, ...]]  # whether the file is in, and the changes so far
+    waiting: defaultdict[_BranchSet | None, defaultdict[State, float]]
+    waiting = defaultdict(lambda: defaultdict(float))
+    waiting[sets[0]][False, ()] = 1.0
+    for branch_set in sets:
+        states = waiting.pop(branch_set, defaultdict(float))
+        touches = branch_set in touching
+        if touches and len(states) * len(branch_set.branches) > MAX_VERSIONS:
+            raise branch_set.element.error(
+                f"The tree gives one source over {MAX_VERSIONS:,} versions. Use fewer branches."
+            )
+        for (present, changes), weight in states.items():
+            for branch in branch_set.branches:
+                made = (*changes, branch) if touches and present else changes
+                state = present or file in branch.files, made
+                waiting[branch.then][state] += weight * branch.weight
+    return {made: weight for (present, made), weight in waiting[None].items() if present and weight}
+
+
+def _apply(entry: Entry, versions: _Versions) -> Iterator[tuple[Entry, float]]:
+    for changes, weight in versions.items():
+        if entry.tag == "multiPointSource":
+            _check_one_rate_change(entry, changes)
+        version = entry
+        for branch in changes:
+            assert branch.change
+            try:
+                version = branch.change(version)
+            except InputError as error:
+                raise branch.element.error(
+                    f"{branch.kind} does not fit the source {entry.source.id} "
+                    f"({entry.file}, line {entry.line}). {error}"
+                ) from None
+        yield version, weight
+
+
+def _check_one_rate_change(entry: Entry, changes: tuple[_Branch, ...]) -> None:
+    of_rates = [branch for branch in changes if branch.kind in RATE_CHANGES]
+    if len(of_rates) > 1:
+        raise of_rates[1].element.error(
+            f"Both {of_rates[0].kind} and {of_rates[1].kind} apply to the multiPointSource "
+            f"{entry.source.id}. This is not supported: the tree asks for both, and OpenQuake "
+            "applies only the last. Keep one, or write the points as pointSources."
+        )
+
+
+def _check_ids(together: list[tuple[Path, Path]], lines: dict[Path, dict[str, int]]) -> None:
+    for first, second in together:
+        if shared := lines[first].keys() & lines[second].keys():
+            source_id = min(shared, key=lines[second].__getitem__)
+            raise InputError(
+                f"The source id {source_id} is also in {first}, line {lines[first][source_id]}, "
+                "which is part of the same model. Give each source its own id.",
+                file=second,
+                place=lines[second][source_id],
+            )
+
+
+def _check_filters(
+    branch_set: _BranchSet, lines: dict[Path, dict[str, int]], regions: dict[Path, dict[str, Entry]]
+) -> None:
+    files = branch_set.files_before
+    for source_id in sorted(branch_set.ids):
+        if not any(source_id in lines[file] for file in files):
+            raise branch_set.element.error(
+                f"applyToSources names {source_id}, which is in no source model that leads to "
+                "this set. Correct the id, or applyToBranches."
+            )
+    region = branch_set.region
+    if region and not any(region in known for known in regions.values()):
+        raise branch_set.element.error(f"No source is in the region {region!r}. Correct its name.")
+
+
+def _reach_notices(sets: list[_BranchSet]) -> Iterator[str]:
+    """Point out a set without applyToBranches that some paths never reach."""
+    ended = False
+    for previous, branch_set in pairwise(sets):
+        element = branch_set.element
+        if ended and not element.attributes.get("applyToBranches"):
+            yield (
+                f"{element.file}, line {element.line}: as in OpenQuake, this branch set applies "
+                "only to the paths through the set before it, not to every path."
+            )
+            return
+        ended = ended or any(branch.then is not branch_set for branch in previous.branches)

@@ -1,0 +1,83 @@
+"""The values of a user's raster at points. NaN marks no data."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hazatlas.config.soil import SoilMapSettings
+from hazatlas.core.arrays import Floats
+from hazatlas.core.errors import InputError
+
+WINDOW = 1024  # pixels a side that are read at once
+Limits = tuple[float, float]
+
+
+def sample_raster(
+    path: Path, name: str, limits: Limits, settings: SoilMapSettings, lon: Floats, lat: Floats
+) -> Floats:
+    """The pixel under each point."""
+    from pyproj import Transformer
+
+    values = np.full(lon.size, np.nan)
+    with _open_raster(path, settings) as (raster, crs):
+        x, y = Transformer.from_crs(4326, crs, always_xy=True).transform(lon, lat)
+        with np.errstate(invalid="ignore"):
+            if crs.is_geographic:
+                x = raster.bounds.left + (x - raster.bounds.left) % 360
+            t = ~raster.transform
+            column, row = np.floor([t.a * x + t.b * y + t.c, t.d * x + t.e * y + t.f])
+        (inside,) = np.nonzero(
+            (column >= 0) & (column < raster.width) & (row >= 0) & (row < raster.height)
+        )
+        windows = row[inside] // WINDOW * raster.width + column[inside] // WINDOW
+        for window in np.unique(windows):
+            own = inside[windows == window]
+            rows, columns = row[own].astype(int), column[own].astype(int)
+            span = (rows.min(), rows.max() + 1), (columns.min(), columns.max() + 1)
+            pixels = raster.read(1, window=span, masked=True)
+            stored = pixels[rows - rows.min(), columns - columns.min()].astype(float).filled(np.nan)
+            if settings.nodata is not None:
+                stored[np.isclose(stored, settings.nodata, rtol=1e-7, atol=0)] = np.nan
+            values[own] = stored * raster.scales[0] + raster.offsets[0]
+    if (outside := (values < limits[0]) | (values > limits[1])).any():
+        first = outside.argmax()
+        problem = out_of_range(name, values[first], limits)
+        raise InputError(problem, file=path, place=f"at {lon[first]:g}, {lat[first]:g}")
+    return values
+
+
+@contextmanager
+def _open_raster(path: Path, settings: SoilMapSettings) -> Iterator[tuple[Any, Any]]:
+    """The open raster and its CRS."""
+    import pyproj
+    import rasterio
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            raster = rasterio.open(path)
+        with raster:
+            if raster.count != 1 or raster.transform.is_identity:
+                problem = "It is not one georeferenced band. Save the band as a GeoTIFF."
+                raise InputError(problem, file=path)
+            if not (raster.crs or settings.crs):
+                raise InputError(
+                    "It states no CRS. Give it in `soil.map.crs`: EPSG:4326 for degrees.", file=path
+                )
+            yield raster, pyproj.CRS(raster.crs.to_wkt() if raster.crs else settings.crs)
+    except rasterio.errors.RasterioError as error:
+        problem = f"It cannot be read as a raster ({error}). Save it as a GeoTIFF."
+        raise InputError(problem, file=path) from None
+    except pyproj.exceptions.ProjError:
+        problem = "Its CRS, or `soil.map.crs`, is not known. Give one such as EPSG:32633."
+        raise InputError(problem, file=path) from None
+
+
+def out_of_range(name: str, value: float, limits: Limits) -> str:
+    return (
+        f"{name} is {value:g}, outside {limits[0]:g} to {limits[1]:g}. Correct it or, "
+        f"if it marks missing data, write `soil: {{map: {{nodata: {value:g}}}}}`."
+    )

@@ -1,0 +1,69 @@
+"""A user's list of sites."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from hazatlas.core.sites import Ground, Sites
+from hazatlas.files.tables.columns import Column
+from hazatlas.files.tables.options import TableOptions
+from hazatlas.files.tables.read import read_table
+
+MAX_SITES = 200_000
+MAX_NAME_CHARACTERS = 200
+
+_DEGREES = ("degrees", "deg", "°", "dd", "decimal degrees", "WGS84", "gradi")
+LON = Column(
+    "lon",
+    ("longitude", "long", "lng", "longitudine", "longitud", "längengrad"),
+    units=(*_DEGREES, "°E", "deg E", "degrees east"),
+    minimum=-180,
+    maximum=180,
+)
+LAT = Column(
+    "lat",
+    ("latitude", "latitudine", "latitud", "breitengrad"),
+    units=(*_DEGREES, "°N", "deg N", "degrees north"),
+    minimum=-90,
+    maximum=90,
+)
+NAME_ALIASES = (
+    *("site", "site name", "comune", "nome", "municipality", "town", "city", "città", "place"),
+    *("località", "sito", "station", "custom_site_id", "site id", "id"),
+)
+_COLUMNS = (
+    Column("name", NAME_ALIASES, kind="text", required=False, blanks=True),
+    LON,
+    LAT,
+    # The bounds catch km/s, and the codes that stand for a missing value.
+    Column("vs30", required=False, blanks=True, units=("m/s", "m/sec"), minimum=50, maximum=5000),
+)
+
+
+def read_sites(path: Path, ground: Ground, options: TableOptions | None = None) -> Sites:
+    """Read sites. One without a Vs30 stands on `ground`, and one without a name is numbered."""
+    table = read_table(path, _COLUMNS, options, max_rows=MAX_SITES)
+    given = table.texts.get("name", [""] * len(table))
+    table.refuse(
+        np.array([len(name) > MAX_NAME_CHARACTERS for name in given]),
+        lambda _: (
+            f"The name is longer than {MAX_NAME_CHARACTERS} characters, which is the limit. "
+            "Shorten it, or close its quotation mark."
+        ),
+    )
+    # A cell may hold a line break, which a title or a log line may not.
+    names = [" ".join(name.splitlines()) or f"site {row}" for row, name in enumerate(given, 1)]
+    sites = Sites.on(ground, table.numbers["lon"], table.numbers["lat"], names)
+    if "vs30" not in table:
+        return sites
+    vs30 = table.numbers["vs30"]
+    if blanks := int(np.isnan(vs30).sum()):
+        logging.getLogger(__name__).warning(
+            "%s: sites with no vs30 (%d of %d) stand on the model's ground.",
+            path,
+            blanks,
+            len(table),
+        )
+    return replace(sites, vs30=np.where(np.isnan(vs30), ground.vs30, vs30))

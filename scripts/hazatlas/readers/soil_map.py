@@ -1,0 +1,111 @@
+"""Soil data at the centres of map cells, from rasters and polygons. NaN marks no data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from hazatlas.config.soil import SoilMapSettings
+from hazatlas.core.arrays import Floats
+from hazatlas.core.errors import InputError
+from hazatlas.readers.rasters import Limits, out_of_range, sample_raster
+from hazatlas.readers.vectors import Feature, read_polygons
+
+VS30_RANGE = (50.0, 5000.0)  # m/s
+FACTOR_RANGE = (0.1, 20.0)
+STD_RANGE = (0.0, 10.0)
+
+
+@dataclass(frozen=True)
+class Zones:
+    """Polygons with soil data in their fields."""
+
+    path: Path
+    features: list[Feature]
+    nodata: float | None
+
+    def error(self, index: int, problem: str) -> InputError:
+        """An error that names the file and a feature."""
+        return InputError(problem, file=self.path, place=self.features[index].place)
+
+    def texts(self, field: str) -> list[str]:
+        """A field of each polygon; "" where it is empty."""
+        values = [feature.attributes.get(field.strip().lower(), "") for feature in self.features]
+        # A column of whole numbers with gaps is stored as floats.
+        whole = (int(x) if isinstance(x, float) and x.is_integer() else x for x in values)
+        texts = [str(value).strip() for value in whole]
+        if not any(texts):
+            known = sorted({name for feature in self.features for name in feature.attributes})
+            problem = f"No polygon has a value in {field!r}. Name one of: {', '.join(known)}."
+            raise InputError(problem, file=self.path)
+        return texts
+
+    def numbers(self, field: str, limits: Limits) -> Floats:
+        """A numeric field of each polygon."""
+        values = np.full(len(self.features), np.nan)
+        for index, text in enumerate(self.texts(field)):
+            try:
+                value = float(text or "nan")
+            except ValueError:
+                problem = f"{field} is {text!r}. Write a number with a decimal point."
+                raise self.error(index, problem) from None
+            if value != self.nodata and not np.isnan(value):
+                if not limits[0] <= value <= limits[1]:
+                    raise self.error(index, out_of_range(field, value, limits))
+                values[index] = value
+        return values
+
+    def at(self, values: Floats, lon: Floats, lat: Floats) -> Floats:
+        """The value of the polygon that holds each point. On a shared edge, the first counts."""
+        shapes = np.array([feature.geometry for feature in self.features])
+        points = shapely.points(lon, lat)
+        shape, point = shapely.STRtree(points).query(shapes, predicate="intersects")
+        known = ~np.isnan(values[shape])
+        shape, point = shape[known], point[known]
+        owner = np.full(lon.size, len(shapes))
+        np.minimum.at(owner, point, shape)
+        for rival in np.flatnonzero(values[shape] != values[owner[point]]):
+            first, place = owner[point[rival]], points[point[rival]]
+            if shapely.contains(shapes[[first, shape[rival]]], place).all():
+                raise self.error(
+                    shape[rival],
+                    f"It overlaps {self.features[first].place} at {place.x:g}, {place.y:g}, "
+                    "with other soil. Cut one out of the other.",
+                )
+        return np.append(values, np.nan)[owner]
+
+
+def read_zones(settings: SoilMapSettings) -> Zones:
+    """The polygons of a soil map."""
+    assert settings.polygons is not None
+    return Zones(settings.polygons, read_polygons(settings.polygons), settings.nodata)
+
+
+def sample_soil(
+    settings: SoilMapSettings, lon: Floats, lat: Floats, profiles: Sequence[str] = ()
+) -> dict[str, Floats]:
+    """What the level needs: `vs30`; `Fa` and `Fa_std` and the like; or an index into `profiles`."""
+    if settings.vs30:
+        return {"vs30": sample_raster(settings.vs30, "Vs30", VS30_RANGE, settings, lon, lat)}
+    zones = read_zones(settings) if settings.polygons else None
+    if zones and settings.level == 3:
+        names = zones.texts(settings.profile_field)
+        indices = np.array([profiles.index(name) if name else np.nan for name in names], float)
+        return {"profile": zones.at(indices, lon, lat)}
+    found = {}
+    for name, source in settings.factors.items():
+        for key, raster, field, limits in (
+            (name, source.raster, source.field, FACTOR_RANGE),
+            (f"{name}_std", source.std_raster, source.std_field, STD_RANGE),
+        ):
+            if raster:
+                found[key] = sample_raster(raster, key, limits, settings, lon, lat)
+            elif zones and field:
+                found[key] = zones.at(zones.numbers(field, limits), lon, lat)
+            else:
+                found[key] = np.full(lon.size, source.std)
+    # A cell has all its factors or none.
+    missing = np.isnan(list(found.values())).any(axis=0)
+    return {key: np.where(missing, np.nan, values) for key, values in found.items()}

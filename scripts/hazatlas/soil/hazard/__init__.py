@@ -1,0 +1,1 @@
+"""Hazard at the surface, at Levels 0 to 3."""

@@ -1,0 +1,113 @@
+"""Downloads, from a server on loopback."""
+
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from hazatlas.core.errors import InputError
+from hazatlas.datasets.eshm13 import files
+
+CONTENT = {"first.zip": b"zones" * 4000, "second.xml": b"faults" * 4000}
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        name = self.path.removeprefix("/")
+        self.server.requests.append(name)
+        fault, body = self.server.faults.get(name), CONTENT[name]
+        if fault == "hang up":
+            return
+        self.send_response(404 if fault == "absent" else 200)
+        if fault != "cut, with no length":
+            self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        sent = {"altered": body.upper(), "cut": body[:999], "cut, with no length": body[:999]}
+        self.wfile.write(sent.get(fault, body))
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.requests, server.faults = [], {}
+        server.address = f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HAZATLAS_DATA", str(tmp_path / "data"))
+    return tmp_path / "data" / "eshm13"
+
+
+@pytest.fixture
+def fetch(server, folder, settings_with, monkeypatch):
+    wanted = [
+        files.DataFile(name, server.address, hashlib.sha256(body).hexdigest())
+        for name, body in CONTENT.items()
+    ]
+    monkeypatch.setattr(files, "public_files", lambda settings: wanted)
+    return lambda: files.fetch_data(settings_with())
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_files_are_downloaded_once(fetch, server, folder):
+    fetch()
+    fetch()
+    assert contents(folder) == CONTENT
+    assert server.requests == list(CONTENT)
+
+
+def test_a_damaged_file_is_replaced(fetch, server, folder):
+    fetch()
+    (folder / "second.xml").write_text("damaged")
+    fetch()
+    assert contents(folder) == CONTENT
+    assert server.requests == [*CONTENT, "second.xml"]
+
+
+@pytest.mark.parametrize("fault", ["absent", "altered", "cut", "cut, with no length", "hang up"])
+def test_a_bad_download_leaves_nothing_and_says_what_to_put_where(fetch, server, folder, fault):
+    server.faults["second.xml"] = fault
+    with pytest.raises(InputError) as raised:
+        fetch()
+    assert contents(folder) == {"first.zip": CONTENT["first.zip"]}
+    assert f"put it in {folder}" in str(raised.value)
+    assert f"{server.address}/second.xml" in str(raised.value)
+
+
+def test_one_message_lists_all_that_is_missing_and_a_users_file_stays(fetch, server, folder):
+    folder.mkdir(parents=True)
+    (folder / "first.zip").write_text("mine")
+    server.faults["first.zip"] = "absent"
+    with pytest.raises(InputError, match=r"(?s)not the published one.*404.*first.zip.*second.xml"):
+        fetch()
+    assert contents(folder) == {"first.zip": b"mine"}
+
+
+def test_a_data_folder_that_cannot_be_made_is_reported(fetch, folder):
+    folder.parent.write_text("a file")
+    with pytest.raises(InputError, match="Not a directory"):
+        fetch()
+
+
+def test_the_published_files_come_through_a_mirror(
+    published, server, folder, settings_with, monkeypatch
+):
+    settings = settings_with(mirror=server.address + "/")
+    names = [path.name for path in files.data_files(settings)]
+    for name in names:
+        monkeypatch.setitem(CONTENT, name, (published / name).read_bytes())
+    files.fetch_data(settings)
+    assert len(names) == 4
+    assert contents(folder) == {name: CONTENT[name] for name in names}
