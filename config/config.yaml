@@ -13,6 +13,7 @@ return_periods: [50, 475, 2475] # years
 percentiles: [95] # of the POT; the 95th is always there
 products: [pot, ec8, figures, atlas]
 vs30: null # m/s; null: the model's rock
+accuracy: standard # or fine, which is several times slower
 
 model: {} # zones, rates, ground_motion; or job; or eshm13. Also plugins.
 

@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 from hazatlas.cli.main import app
 from hazatlas.config.load import load_config
 from hazatlas.datasets.italy import italy_model
+from hazatlas.hazard.accuracy import ACCURACIES
 from hazatlas.model.hazard_model import Truncation
 from hazatlas.model.sources import PointSources
 from hazatlas.readers.openquake.job import read_job
@@ -40,13 +41,11 @@ def reference_dir():
     return _folder("HAZATLAS_REFERENCE")
 
 
-@pytest.fixture(scope="module", params=["small model", "large model"])
-def any_model_size(request):
-    """Run a test of a few sources again with the coarser shortcuts that large models take."""
+@pytest.fixture(scope="module", params=["standard", pytest.param("fine", marks=pytest.mark.slow)])
+def any_accuracy(request):
+    """Run a module's tests under each accuracy."""
     with pytest.MonkeyPatch.context() as patch:
-        if request.param == "large model":
-            patch.setattr("hazatlas.hazard.zones.patterns.FINENESS_BY_ZONES", ())
-            patch.setattr("hazatlas.hazard.faults.routes.FEW_FAULTS", 0)
+        patch.setitem(ACCURACIES, "standard", ACCURACIES[request.param])
         yield
 
 

@@ -16,7 +16,7 @@ from hazatlas.products.conditional import conditional_spectra
 from hazatlas.products.ec8.codes import design_spectrum, eurocode_shape
 from hazatlas.products.ec8.fit import fit_spectra
 from hazatlas.products.pot.distribution import PotDistribution, single_event_density
-from hazatlas.products.pot.extended import describe_gaps, extended_pot
+from hazatlas.products.pot.statistics import describe_gaps, extended_pot
 from hazatlas.products.risk.failure import FailureCurves
 from hazatlas.products.spectra import uniform_hazard_spectra
 from hazatlas.readers.openquake.job import read_job

@@ -14,7 +14,7 @@ from scipy.optimize import nnls
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.faults.cost import SECONDS, fault_work
-from hazatlas.hazard.faults.engine import add_fault_rates, build_fault_tables
+from hazatlas.hazard.faults.route import add_fault_rates, build_fault_tables
 from hazatlas.hazard.levels import choose_levels
 from hazatlas.model.hazard_model import Truncation
 from hazatlas.readers.openquake.job import read_job

@@ -12,7 +12,7 @@ from hazatlas.core.measures import PGA, Imt
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.engine import compute_curves
 from hazatlas.outputs.site_grid import grid_of_sites
-from hazatlas.products.pot.statistics import pot_statistics
+from hazatlas.products.pot.statistics import extended_pot
 from hazatlas.readers.curves import long as curve_files_long
 
 EXPORTS = sorted((Path(__file__).parents[1] / "reference/openquake").glob("hazard_curve-*.csv"))
@@ -85,7 +85,7 @@ def test_real_openquake_exports_give_the_pot_of_our_own_curves(hazatlas, read_ro
     assert [row["imt"] for row in rows] == ["PGA"] * 6 + ["SA(1.0)"] * 6
     sites = Sites.on(mixed.ground, *([row[name] for row in rows[:6]] for name in ("lon", "lat")))
     curves = compute_curves(mixed, sites, [PGA, Imt(1.0)])
-    ours = [pot_statistics(*curves.of(imt), [475]).mean[:, 0] for imt in curves.imts]
+    ours = [extended_pot(*curves.of(imt), [475], resolved=True).mean[:, 0] for imt in curves.imts]
     assert [row["pot_mean"] for row in rows] == pytest.approx(np.concatenate(ours), rel=0.03)
     with rasterio.open("maps/pot_mean_PGA_475yr.tif") as raster:
         assert raster.res == pytest.approx((0.4, 0.6))

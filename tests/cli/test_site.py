@@ -14,7 +14,7 @@ from hazatlas.core.sites import Sites
 from hazatlas.hazard.engine import compute_curves
 from hazatlas.outputs.report.analysis import analyse_site
 from hazatlas.outputs.report.notices import site_warnings
-from hazatlas.products.pot.statistics import pot_statistics
+from hazatlas.products.pot.statistics import extended_pot
 
 ONE_MAP = ("--imt", "SA(1.0)", "--return-period", 475)
 
@@ -41,7 +41,7 @@ def test_a_report_with_a_structure(hazatlas, read_rows, italy):
     folder = Path("results/italy/site_reports/13.399E_42.349N")
     (pot,) = read_rows(folder / "pot.csv")
     curves = compute_curves(italy, Sites.on(italy.ground, 13.399, 42.349), [Imt(1.0)])
-    expected = pot_statistics(*curves.of(Imt(1.0)), [475])
+    expected = extended_pot(*curves.of(Imt(1.0)), [475], resolved=True)
     assert pot["pot_mean"] == pytest.approx(expected.mean.item(), rel=1e-3)
     hazatlas(
         "pot",

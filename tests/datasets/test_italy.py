@@ -22,9 +22,8 @@ TOLERANCES |= {"pot_std": 0.02, "pot_cov": 0.02}
 
 def ours(lon, lat, imt, config=CONFIG):
     model = load_model(config)
-    return pot_quantities(
-        compute_curves(model, Sites.on(model.ground, lon, lat), [imt]), imt, config
-    )
+    curves = compute_curves(model, Sites.on(model.ground, lon, lat), [imt])
+    return pot_quantities(*curves.of(imt), config.return_periods, config.all_percentiles)
 
 
 def test_shipped_rates_follow_from_the_published_parameters():

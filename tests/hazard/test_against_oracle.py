@@ -14,7 +14,7 @@ from hazatlas.model.hazard_model import Reach, Truncation
 LEVELS = np.geomspace(2e-3, 3, 14)
 CASES = examples.cases()
 
-pytestmark = pytest.mark.usefixtures("any_model_size")
+pytestmark = pytest.mark.usefixtures("any_accuracy")
 
 
 @pytest.mark.parametrize("name", CASES)

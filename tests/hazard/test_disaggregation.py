@@ -11,16 +11,16 @@ from hazatlas.core.measures import PGA, Imt
 from hazatlas.core.sites import Sites
 from hazatlas.gmm.base import Scenario
 from hazatlas.hazard.disaggregation.bins import choose_bins
-from hazatlas.hazard.disaggregation.many_sites import disaggregate_sites
 from hazatlas.hazard.disaggregation.settings import DisaggregationSettings
 from hazatlas.hazard.disaggregation.site import disaggregate
+from hazatlas.hazard.disaggregation.sums import disaggregate_sites
 from hazatlas.hazard.engine import compute_curves
 from hazatlas.hazard.levels import choose_levels
 from hazatlas.model.hazard_model import Truncation
 from hazatlas.pipeline.steps.products import disaggregation as catalog
 from hazatlas.pipeline.steps.products.disaggregation import compute_layers
 from hazatlas.products.ec8.spectrum_type import spectrum_type, type_2_limit
-from hazatlas.products.pot.statistics import pot_statistics
+from hazatlas.products.pot.statistics import extended_pot
 
 IMTS = (PGA, Imt(1.0))
 PERIODS = (50, 475, 2475)
@@ -34,7 +34,7 @@ def test_the_parts_sum_to_the_curve(request, name, lon, lat):
     site = Sites.on(model.ground, lon, lat)
     curves = compute_curves(model, site, IMTS, choose_levels(model, IMTS))
     for imt in IMTS:
-        pot = pot_statistics(*curves.of(imt), PERIODS)
+        pot = extended_pot(*curves.of(imt), PERIODS, resolved=True)
         for k, found in enumerate(disaggregate(model, site, [(imt, x) for x in pot.threshold[0]])):
             assert found.exceedance_rates.sum() * PERIODS[k] == pytest.approx(1, rel=1e-3)
             assert found.expected_pot == pytest.approx(pot.mean[0, k], rel=5e-3)
@@ -94,7 +94,7 @@ def test_a_model_without_scatter(one_point):
     )
     assert found.occurrence.rate == 0 and np.isnan(found.occurrence.mean_magnitude)
     many = disaggregate_sites(model, site, [PGA], np.array([[[0.1]]]))
-    assert (many.rate.item(), many.mean_magnitude.item()) == pytest.approx((0.03, 7))
+    assert many.mean_magnitude.item() == pytest.approx(7)
 
 
 def test_rings_fill_the_distance_bins_in_proportion_to_their_area(italy):
@@ -113,7 +113,7 @@ def test_a_map_cell_equals_the_site(request, name, lon, lat):
     maps = compute_layers(curves, sites, config, lambda: model)
     assert sorted(maps) == sorted(layer.name for layer in catalog.layers(config, IMTS))
     assert all(np.isnan(values[2]) for values in maps.values())
-    level = pot_statistics(*curves.of(IMTS[1]), [475]).threshold[1, 0]
+    level = extended_pot(*curves.of(IMTS[1]), [475], resolved=True).threshold[1, 0]
     (found,) = disaggregate(model, sites.take(slice(1, 2)), [(IMTS[1], level)])
     for layer in (*catalog.statistics("mean"), *catalog.statistics("modal")):
         expected = getattr(found.exceedance, layer.quantity)

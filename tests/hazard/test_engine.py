@@ -1,7 +1,5 @@
 """What the engine promises its callers."""
 
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -12,15 +10,14 @@ from hazard.examples import IMTS, RATES, model_of, points, sites_at, zone
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.gmm.registry import get_gmm
-from hazatlas.hazard import engine
-from hazatlas.hazard.cost import site_seconds, table_seconds_and_bytes
 from hazatlas.hazard.engine import build_tables, compute_curves, hazard_curves
 from hazatlas.hazard.levels import choose_levels
-from hazatlas.hazard.scenarios import site_scenarios
+from hazatlas.hazard.routes import site_ruptures
 from hazatlas.hazard.validity import range_notices
+from hazatlas.hazard.zones import route
 from hazatlas.model.hazard_model import Branch, Truncation
-from hazatlas.pipeline.store.tables import INDEX, VALUES, load_tables, save_tables, write_tables
-from hazatlas.products.pot.statistics import pot_statistics
+from hazatlas.pipeline.store.tables import INDEX, VALUES, load_tables, write_tables
+from hazatlas.products.pot.statistics import extended_pot
 
 LEVELS = np.geomspace(1e-3, 3, 20)
 SHIFTED = np.add(examples.HORSESHOE, (150, 40))
@@ -73,7 +70,7 @@ def test_sources_add_up_whatever_tables_they_share(rates):
 
 
 def test_tables_built_in_parts_are_the_same(monkeypatch, rates):
-    monkeypatch.setattr(engine, "BYTES_AT_ONCE", 50_000)
+    monkeypatch.setattr(route, "BYTES_AT_ONCE", 50_000)
     assert_same(compute_curves(MODEL, SITES, IMTS, LEVELS).rates, rates)
 
 
@@ -92,7 +89,7 @@ def test_each_site_gets_its_own_ground(rates):
     sites = replace(SITES, vs30=vs30, z1pt0=depths)
     built = build_tables(MODEL, IMTS, LEVELS, sites)
     mixed = hazard_curves(built, sites).rates
-    assert len(built.kept) == 2
+    assert len(built.zones.kept) == 2
     assert_same(mixed[:100], rates[:100])
     assert (mixed[100:146, 1].sum(axis=0) >= rates[100:146, 1].sum(axis=0)).all()
     for index in (120, 146, 147, 148):
@@ -106,7 +103,7 @@ def test_each_site_gets_its_own_ground(rates):
 def test_grounds_of_one_site_class_share_a_table():
     sites = replace(SITES, vs30=np.linspace(760, 1500, len(SITES)))
     model = model_of(SOURCES[0], gmms=["AkkarBommer2010"])
-    assert len(build_tables(model, IMTS, LEVELS, sites).kept) == 1
+    assert len(build_tables(model, IMTS, LEVELS, sites).zones.kept) == 1
 
 
 def test_no_sites_and_no_rates_give_empty_and_zero_curves(tables):
@@ -133,7 +130,7 @@ def test_chosen_levels_give_the_pot_of_much_finer_and_wider_ones(truncation):
     periods, results = np.array([30.0, 475.0, 1e5]), []
     for levels in (choose_levels(model, IMTS[1:])[0], np.geomspace(1e-6, 1e3, 700)):
         curves = compute_curves(model, sites, IMTS[1:], levels)
-        pot = pot_statistics(levels, curves.rates[:, 0], periods, np.array([95.0]))
+        pot = extended_pot(levels, curves.rates[:, 0], periods, np.array([95.0]), resolved=True)
         results.append(np.array([pot.threshold, pot.mean, pot.percentiles[..., 0]]))
     assert np.isfinite(results).all()
     np.testing.assert_allclose(*results, rtol=0.005 if truncation.level > 3 else 0.02)
@@ -142,23 +139,21 @@ def test_chosen_levels_give_the_pot_of_much_finer_and_wider_ones(truncation):
 def test_scenarios_add_up_to_the_curve():
     model = replace(MODEL, truncation=Truncation(0.0))
     site = sites_at([(40, 20)])
-    total = sum(rates.sum() for _, rates, _ in site_scenarios(model, site))
+    total = sum(ruptures.rates.sum() for *_, ruptures in site_ruptures(model, site))
     assert total == pytest.approx(
         compute_curves(model, site, IMTS, [1e-12]).rates[0, 0, 0], rel=2e-3
     )
 
 
-def test_saved_tables_give_the_same_curves(tables, rates, tmp_path):
-    save_tables(tables, tmp_path / "saved")
-    write_tables(MODEL, IMTS, LEVELS, SITES, tmp_path / "streamed")
-    for name in ("saved", "streamed"):
-        assert_same(hazard_curves(load_tables(tmp_path / name), SITES).rates, rates)
+def test_saved_tables_give_the_same_curves(rates, tmp_path):
+    write_tables(MODEL, IMTS, LEVELS, SITES, tmp_path / "tables")
+    assert_same(hazard_curves(load_tables(tmp_path / "tables"), SITES).rates, rates)
 
 
 @pytest.mark.parametrize("name", [INDEX, VALUES])
 @pytest.mark.parametrize("damage", ["flip", "cut", "delete"])
-def test_damaged_tables_are_refused(tables, tmp_path, name, damage):
-    save_tables(tables, tmp_path / "tables")
+def test_damaged_tables_are_refused(tmp_path, name, damage):
+    write_tables(MODEL, IMTS, LEVELS, SITES, tmp_path / "tables")
     path = tmp_path / "tables" / name
     content = bytearray(path.read_bytes())
     content[len(content) // 2] ^= damage == "flip"
@@ -175,16 +170,3 @@ def test_extrapolation_is_reported_once_for_each_model():
     assert notice.startswith("AkkarBommer2010")
     assert "Mw down to 4.75 and up to 7.75" in notice
     assert "Rjb up to 200 km" in notice
-
-
-def test_estimates_follow_the_sources_in_reach_and_the_tables_size(tables):
-    near, far = site_seconds(MODEL, *examples.lon_lat([(0, 0), (900, 0)]).T, 2)
-    assert near > 20 * far > 0
-    rows = sum(len(table.values) for kept in tables.kept.values() for table in kept.values())
-    actual = 4 * rows * choose_levels(MODEL, IMTS).size
-    assert 0.5 < table_seconds_and_bytes(MODEL, 2)[1] / actual < 2
-
-
-def test_estimates_need_no_compiler():
-    script = "import sys, hazatlas.hazard.cost; sys.exit('numba' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -5,6 +5,7 @@ import pytest
 from scipy.stats import norm, truncnorm
 
 from hazatlas.hazard.normal_tail import HIGHEST_RESIDUAL, add_tails, cuts
+from hazatlas.model.hazard_model import Truncation
 
 
 def tails(residuals, level, upper_only=False):
@@ -12,7 +13,9 @@ def tails(residuals, level, upper_only=False):
     ln_levels = (-2 + 0.5 * residuals[None]).astype(np.float32)
     out = np.zeros((2, 1, residuals.size), dtype=np.float32)
     motion = np.full((1, 1), -2.0), np.full((1, 1), 0.5)
-    add_tails(*motion, np.array([4.0]), np.array([1]), ln_levels, cuts(level, upper_only), out)
+    add_tails(
+        *motion, np.array([4.0]), np.array([1]), ln_levels, cuts(Truncation(level, upper_only)), out
+    )
     assert not out[0].any()
     return out[1, 0] / 4
 

@@ -18,7 +18,6 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.measures import PGA, Imt
 from hazatlas.gmm.registry import get_gmm
 from hazatlas.model.hazard_model import Branch
-from hazatlas.model.outlines import source_shape
 from hazatlas.outputs.export import cell_table
 from hazatlas.outputs.export.geopackage import write_geopackage
 from hazatlas.outputs.export.netcdf import write_netcdf
@@ -97,7 +96,7 @@ def test_zones_keep_their_holes_and_cross_the_date_line(sample):
     square = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
     rings = [3 * square, 2 * square[::-1], square]  # an island in a hole
     wrapped = tuple((ring + np.array([360, 180])) % 360 - 180 for ring in rings)
-    shape = source_shape(replace(sample.model.sources[0], rings=wrapped, edges="straight"))
+    shape = replace(sample.model.sources[0], rings=wrapped, edges="straight").outline()
     assert shape.is_valid
     assert shape.area == pytest.approx(36 - 16 + 4)
 

@@ -17,7 +17,7 @@ from hazatlas.hazard.engine import compute_curves
 from hazatlas.hazard.levels import choose_levels
 from hazatlas.hazard.zones import emitters
 from hazatlas.hazard.zones import outline as sphere
-from hazatlas.products.pot.statistics import pot_statistics
+from hazatlas.products.pot.statistics import extended_pot
 
 IMTS = [Imt(period) for period in (0.0, 0.2, 1.0, 2.0)]
 RETURN_PERIODS = np.array([30.0, 50.0, 475.0, 2475.0, 1e5])
@@ -27,7 +27,10 @@ QUANTITIES = ("threshold", "slope", "mean", "std", "percentiles")
 def statistics(model, sites, levels):
     """[quantity, imt, site, return period]"""
     curves = compute_curves(model, sites, IMTS, levels)
-    pots = [pot_statistics(*curves.of(imt), RETURN_PERIODS, np.array([95.0])) for imt in IMTS]
+    pots = [
+        extended_pot(*curves.of(imt), RETURN_PERIODS, np.array([95.0]), resolved=True)
+        for imt in IMTS
+    ]
     return np.array(
         [[getattr(p, name).reshape(len(sites), -1) for p in pots] for name in QUANTITIES]
     )

@@ -19,9 +19,10 @@ from hazatlas.core.geodesy import lon_lat
 from hazatlas.core.interpolation import levels_at_rates
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
-from hazatlas.hazard.faults import engine, quadrature, sums, surface
-from hazatlas.hazard.faults.frame import Fault, frame_of
-from hazatlas.model.sources import ComplexSurface
+from hazatlas.hazard.faults import quadrature, sums, surface
+from hazatlas.hazard.faults import route as engine
+from hazatlas.hazard.faults.frame import frame_of
+from hazatlas.model.sources import ComplexSurface, Fault
 from hazatlas.readers.openquake.job import read_job
 
 IMTS = [Imt(period) for period in (0.0, 0.2, 1.0, 3.0)]

@@ -14,9 +14,9 @@ from hazatlas.core.measures import PGA, Imt
 from hazatlas.core.sites import Sites
 from hazatlas.datasets.countries import country_shapes
 from hazatlas.datasets.italy import italy_model
-from hazatlas.hazard.disaggregation.many_sites import disaggregate_sites
+from hazatlas.hazard.disaggregation.sums import disaggregate_sites
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.products.pot.statistics import pot_statistics
+from hazatlas.products.pot.statistics import extended_pot
 
 IMTS, PERIODS = (PGA, Imt(1.0)), (50, 475, 2475)
 TOWNS = {"L'Aquila": (13.399, 42.349), "Naples": (14.268, 40.854), "Milan": (9.186, 45.465)}
@@ -71,7 +71,7 @@ def our_values(model):
     curves = compute_curves(
         model, Sites.on(model.ground, *np.transpose(list(TOWNS.values()))), model.imts
     )
-    pots = [pot_statistics(*curves.of(imt), PERIODS) for imt in model.imts]
+    pots = [extended_pot(*curves.of(imt), PERIODS, resolved=True) for imt in model.imts]
     uhs, mean, p95 = np.array(
         [[p.threshold, p.mean, p.percentiles[..., 0]] for p in pots]
     ).T.transpose(2, 0, 1, 3)
@@ -114,7 +114,7 @@ def findings(model):
     figure = Figure((11, 3.5), dpi=100, layout="constrained")
     axes = figure.subplots(1, 3)
     for panel, imt in zip(axes, IMTS, strict=False):
-        pot = pot_statistics(*curves.of(imt), [475])
+        pot = extended_pot(*curves.of(imt), [475], resolved=True)
         epsilon = disaggregate_sites(model, sites, [imt], pot.threshold[:, None]).mean_epsilon
         # As in the building code, Sardinia is left out.
         kept = np.isfinite(pot.mean[:, 0]) & ~((sites.lon < 10) & (sites.lat < 41.5))

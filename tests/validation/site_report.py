@@ -16,8 +16,7 @@ from hazatlas.hazard.disaggregation.site import disaggregate
 from hazatlas.hazard.engine import compute_curves
 from hazatlas.products.conditional import conditional_spectra
 from hazatlas.products.conditional_correlation import baker_jayaram_2008
-from hazatlas.products.pot.extended import extended_pot
-from hazatlas.products.pot.statistics import pot_statistics
+from hazatlas.products.pot.statistics import extended_pot
 from hazatlas.products.risk.design import design_risk
 from hazatlas.products.risk.failure import FailureCurves
 from hazatlas.readers.curves.files import read_curve_blocks
@@ -57,7 +56,7 @@ def thinned_curves(model):
     curves, coarse = compute_curves(model, sites, IMTS), np.geomspace(0.005, 2, 20)
     short = compute_curves(model, sites, IMTS, coarse)
     kept = np.linspace(0, curves.levels.shape[1] - 1, 20).round().astype(int)
-    full = [pot_statistics(*curves.of(imt), PERIODS) for imt in IMTS]
+    full = [extended_pot(*curves.of(imt), PERIODS, resolved=True) for imt in IMTS]
     cases = {
         "thinned": [extended_pot(x[kept], y[:, kept], PERIODS) for x, y in map(curves.of, IMTS)],
         "to 2 g": [extended_pot(*short.of(imt), PERIODS) for imt in IMTS],
@@ -82,7 +81,7 @@ def thinned_curves(model):
 def sums(model, sites):
     curves, rates, means, own_period = compute_curves(model, sites, IMTS), [], [], []
     for imt in IMTS:
-        pot = pot_statistics(*curves.of(imt), PERIODS)
+        pot = extended_pot(*curves.of(imt), PERIODS, resolved=True)
         for index in range(len(sites)):
             site = sites.take(slice(index, index + 1))
             found = disaggregate(model, site, [(imt, level) for level in pot.threshold[index]])
@@ -115,7 +114,7 @@ def against_openquake(job):
         curves = compute_curves(model, Sites.on(model.ground, block.lon, block.lat), [block.imt])
         pots = (
             extended_pot(block.levels, block.rates, PERIODS),
-            pot_statistics(*curves.of(block.imt), PERIODS),
+            extended_pot(*curves.of(block.imt), PERIODS, resolved=True),
         )
         print(
             f"  its export of {block.imt}:", *(worst(*(getattr(p, n) for p in pots)) for n in NAMES)

@@ -17,3 +17,9 @@ Cores = Annotated[
     int | None,
     typer.Option("--cores", "-c", min=1, help="Jobs at once. Default: all cores.", metavar="N"),
 ]
+
+
+Accuracy = Annotated[
+    str | None,
+    typer.Option(metavar="standard|fine", help="Every numerical resolution. Default: standard."),
+]

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from hazatlas.cli.arguments import Accuracy
+
 
 def command(
     job: Annotated[Path, typer.Argument(metavar="JOB.ini", help="An OpenQuake classical job.")],
@@ -13,6 +15,7 @@ def command(
         list[Path] | None,
         typer.Option(metavar="FILE.py", help="Python that registers ground-motion models."),
     ] = None,
+    accuracy: Accuracy = None,
 ) -> None:
     """Compute the mean hazard curves of an OpenQuake job, at its own sites and levels.
 
@@ -31,4 +34,4 @@ def command(
         from hazatlas.datasets.load import load_plugins
 
         load_plugins(ModelSettings.model_construct(plugins=tuple(plugin)))
-    write_job_curves(job, out)
+    write_job_curves(job, out, accuracy or "standard")

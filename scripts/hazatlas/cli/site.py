@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
+from hazatlas.cli.arguments import Accuracy
+
 # Without this, a negative coordinate would be taken for an option.
 CONTEXT_SETTINGS = {"ignore_unknown_options": True}
 
@@ -45,6 +47,7 @@ def command(
     fragility_dispersion: Annotated[
         float | None, typer.Option(metavar="BETA", help="The standard deviation of ln capacity.")
     ] = None,
+    accuracy: Accuracy = None,
 ) -> None:
     """Write one site's hazard, POT, disaggregation, spectra and risk as tables and a report.
 
@@ -74,6 +77,7 @@ def command(
     )
     overrides = _given(
         vs30=vs30,
+        accuracy=accuracy,
         imts=imt or None,
         return_periods=return_period or None,
         percentiles=percentile or None,

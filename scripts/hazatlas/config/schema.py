@@ -18,6 +18,7 @@ from hazatlas.config.structure import StructureSettings
 from hazatlas.core.settings import Section
 from hazatlas.files.tables.options import TableOptions
 from hazatlas.hazard.disaggregation.settings import DisaggregationSettings
+from hazatlas.model.hazard_model import AccuracyName
 from hazatlas.products.risk.settings import RiskSettings
 
 MAX_RETURN_PERIOD = 100_000  # years; the levels of the curves are chosen to serve this
@@ -87,6 +88,7 @@ class Config(Section):
     percentiles: Annotated[tuple[Percentile, ...], Distinct]
     products: Annotated[tuple[Product, ...], Distinct]
     vs30: Annotated[float, Field(strict=True, ge=50, le=5000)] | None
+    accuracy: AccuracyName
     model: ModelSettings
     figures: FigureSettings
     ec8: Ec8Settings

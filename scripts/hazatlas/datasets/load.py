@@ -1,4 +1,4 @@
-"""The hazard model that a config asks for. Reads the keys `model`, `vs30` and `tables`."""
+"""The model that a config asks for, by its keys `model`, `vs30`, `accuracy` and `tables`."""
 
 import importlib.util
 import sys
@@ -30,9 +30,8 @@ def load_model(config: Config, job: "Job | None" = None) -> HazardModel:
         load_plugins(settings)
         options = config.tables if settings.rates else None
         model = italy_model(settings.ground_motion, settings.zones, settings.rates, options)
-    if config.vs30 is None:
-        return model
-    return replace(model, ground=replace(model.ground, vs30=config.vs30))
+    ground = replace(model.ground, vs30=config.vs30 or model.ground.vs30)
+    return replace(model, ground=ground, accuracy=config.accuracy)
 
 
 def load_job(config: Config) -> "Job":
@@ -51,7 +50,6 @@ def load_plugins(settings: ModelSettings) -> None:
 
 
 def _import_file(name: str, path: Path) -> None:
-    # As a named module, its classes can be pickled with the tables.
     spec = importlib.util.spec_from_file_location(name, path)
     if spec is None or spec.loader is None:
         raise InputError("A plug-in is a Python file. Give one that ends in .py.", file=path)

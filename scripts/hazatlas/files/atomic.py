@@ -32,7 +32,12 @@ def remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
+def write_bytes(target: Path, content: bytes | memoryview) -> None:
+    """Write a file atomically."""
+    with atomic_path(target) as partial:
+        partial.write_bytes(content)
+
+
 def write_text(target: Path, text: str) -> None:
     """Write UTF-8 text atomically."""
-    with atomic_path(target) as partial:
-        partial.write_text(text, encoding="utf-8")
+    write_bytes(target, text.encode())

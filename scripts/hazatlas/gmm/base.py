@@ -3,22 +3,23 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from hazatlas.core.arrays import Bools, Floats
+from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
+from hazatlas.core.sites import GroundArrays
 
 MagnitudeScale = Literal["Mw", "Ms"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scenario:
+class Scenario(GroundArrays):
     """Ruptures as seen from sites: arrays that broadcast against each other.
 
-    A caller sets at least the fields that the model declares in `inputs`.
+    It also has the fields of `Ground`. A caller sets at least the model's `inputs`.
     """
 
     mag: Floats
@@ -33,15 +34,16 @@ class Scenario:
     ry0: Floats = None  # type: ignore[assignment]
     rhypo: Floats = None  # type: ignore[assignment]
     repi: Floats = None  # type: ignore[assignment]
-    vs30: Floats = None  # type: ignore[assignment]  # m/s
-    vs30_measured: Bools = None  # type: ignore[assignment]
-    z1pt0: Floats = None  # type: ignore[assignment]  # m
-    z2pt5: Floats = None  # type: ignore[assignment]  # km
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape that the fields broadcast to."""
         return np.broadcast_shapes(*(np.shape(getattr(self, f.name)) for f in fields(self)))
+
+    def take(self, which: Any, shape: tuple[int, ...]) -> "Scenario":
+        """Index every field that is set, after broadcasting it to `shape`."""
+        known = {name: values for name, values in vars(self).items() if values is not None}
+        return Scenario(**{name: np.broadcast_to(a, shape)[which] for name, a in known.items()})
 
 
 class GroundMotionModel(ABC):

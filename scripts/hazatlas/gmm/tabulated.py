@@ -3,15 +3,18 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import PGA, Imt
+from hazatlas.core.sites import SITE_PARAMETERS
 from hazatlas.gmm.base import GroundMotionModel, Scenario
 from hazatlas.gmm.coefficients import Coefficients, CoefficientTable
+
+_DTYPES = {name: parameter.dtype for name, parameter in SITE_PARAMETERS.items()}
 
 
 class TabulatedModel(GroundMotionModel):
@@ -47,8 +50,8 @@ class TabulatedModel(GroundMotionModel):
             self.check_imt(imt)
         if missing := sorted(name for name in self.inputs if getattr(scenario, name) is None):
             raise InputError(f"{self.name} needs {', '.join(missing)}. Set them in the Scenario.")
-        arrays = {
-            name: np.asarray(getattr(scenario, name), bool if name == "vs30_measured" else float)
+        arrays: dict[str, Any] = {
+            name: np.asarray(getattr(scenario, name), _DTYPES.get(name, float))
             for name in self.inputs
         }
         return self.coefficients(imts, len(scenario.shape)), replace(scenario, **arrays)

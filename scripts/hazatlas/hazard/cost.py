@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazatlas.core.arrays import Floats
-from hazatlas.core.geodesy import unit_vectors
+from hazatlas.core.geodesy import Cap, arc_km, unit_vectors
+from hazatlas.hazard.accuracy import Accuracy
 from hazatlas.hazard.rectangles import rectangles_of
-from hazatlas.hazard.zones.outline import Cap, arc_km
-from hazatlas.hazard.zones.patterns import FEW_POINTS, zone_fineness
+from hazatlas.hazard.zones.patterns import FEW_POINTS
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.model.sources import AreaSource, PointSources
 
@@ -119,7 +119,9 @@ def _size(model: HazardModel, source: AreaSource | PointSources) -> _Size:
         patterns *= source.lon.size > FEW_POINTS
         nodes *= 1.5 if by_magnitude or extent < 0.02 else 4
     elif extent >= 0.02:
-        nodes *= zone_fineness(model) ** 1.5  # the rings grow in proportion, the angles as its root
+        nodes *= (
+            Accuracy.of(model).ring_fineness ** 1.5
+        )  # the rings grow in proportion, the angles as its root
     ruptures = source.magnitudes.size * len(shape.planes) * len(shape.depths)
     motions = ruptures * len(model.branches[source.region])
     return _Size(model.reach[source.region].km + extent / 2, nodes, motions, patterns)

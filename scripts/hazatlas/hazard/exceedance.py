@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints, Reals
-from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.gmm.base import Scenario
 from hazatlas.hazard.normal_tail import add_tails, cuts
@@ -32,23 +31,17 @@ class Exceedance:
     def motions(self, region: str, scenario: Scenario) -> Iterator[tuple[float, Floats, Floats]]:
         """Each branch's weight, and its ln medians and sigmas [imt, *scenario shape]."""
         for branch in self.model.branches[region]:
-            motion = branch.gmm.ln_median_and_sigma(scenario, self.imts)
+            motion = branch.motion(scenario, self.imts)
             ln_median, sigma = (np.require(values, float, ["C", "W"]) for values in motion)
-            if np.isnan(ln_median.sum() + sigma.sum()):
-                raise InputError(
-                    f"{branch.gmm.name} gives no ground motion for some ruptures of the region "
-                    f"{region!r}. Check that the sources and sites state all of its inputs: "
-                    f"{', '.join(sorted(branch.gmm.inputs))}."
-                )
             yield branch.weight, ln_median, sigma
 
     def add(self, region: str, scenario: Scenario, rates: Floats, rows: Ints, out: Reals) -> None:
         """Add each scenario's rates of exceedance to its row of `out` [row, imt, level]."""
         shape = (len(self.imts), *rates.shape)
         ln_levels = np.log(self.levels).astype(np.float32, order="C")
-        cut = cuts(self.model.truncation.level, self.model.truncation.upper_only)
+        cut = cuts(self.model.truncation)
         for weight, *motion in self.motions(region, scenario):
-            # A model may return fewer values where it reads only some of the fields.
+            # Scenarios may share values that their rates do not.
             ln_median, sigma = (
                 (
                     values if values.shape == shape else np.broadcast_to(values, shape).copy()

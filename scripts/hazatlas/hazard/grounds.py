@@ -6,10 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints
-from hazatlas.core.sites import Ground, Sites
+from hazatlas.core.sites import SITE_PARAMETERS, Ground, Sites
 from hazatlas.model.hazard_model import HazardModel
 
 GroundKey = tuple[float, ...]
+# Fewer sites on one ground are summed scenario by scenario, which is the same sum.
+SITES_WORTH_A_TABLE = 16
 
 
 def ground_groups(model: HazardModel, sites: Sites) -> Iterator[tuple[GroundKey, Ground, Ints]]:
@@ -20,11 +22,11 @@ def ground_groups(model: HazardModel, sites: Sites) -> Iterator[tuple[GroundKey,
     known = np.flatnonzero(~np.isnan(sites.vs30))
     if not known.size:
         return
-    gmms = [branch.gmm for branches in model.branches.values() for branch in branches]
+    gmms = model.gmms
     columns = [np.zeros(known.size)]
     columns += [gmm.equivalent_vs30(sites.vs30[known]) for gmm in gmms if "vs30" in gmm.inputs]
-    for name in ("vs30_measured", "z1pt0", "z2pt5"):
-        if any(name in gmm.inputs for gmm in gmms):
+    for name in SITE_PARAMETERS:
+        if name != "vs30" and any(name in gmm.inputs for gmm in gmms):
             columns.append(getattr(sites, name)[known])
     keys = np.nan_to_num(np.column_stack(columns), nan=-np.inf)
     if (keys == keys[0]).all():
@@ -45,7 +47,7 @@ def tabled_vs30(model: HazardModel, vs30: Floats, step_percent: float) -> Floats
     step = math.log1p(step_percent / 100)
     place = np.log(vs30) / step
     nearest = np.round(place)
-    gmms = [branch.gmm for branches in model.branches.values() for branch in branches]
+    gmms = model.gmms
     result = vs30
     for rung in (nearest + np.sign(place - nearest), nearest):
         moved, allowed = np.exp(rung * step), np.ones(vs30.shape, bool)

@@ -1,12 +1,18 @@
-"""The truncated normal tail at many levels at once, in float32 vector instructions."""
+"""The innermost sum of integral.py: rate times P[epsilon > ...] at every level of a curve.
+
+It is `Residual.probability_above` in float32 vector instructions.
+"""
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints, Reals, Singles
 from hazatlas.core.jit import FAST_MATH, kernel
+from hazatlas.hazard.residual import Residual
+from hazatlas.model.hazard_model import Truncation
 
 # The tail is 1 - 1e-9 at the first of these residuals, and 1e-19 at the second.
 LOWEST_RESIDUAL, HIGHEST_RESIDUAL = -6.0, 9.0
@@ -28,16 +34,22 @@ def _fit_root() -> tuple[np.float32, ...]:
 
 _ROOT = _fit_root()
 
-Cuts = tuple[np.float32, np.float32, np.float32, np.float32]
+
+class Cuts(NamedTuple):
+    """A truncated residual, as the kernel reads it."""
+
+    lowest: np.float32
+    highest: np.float32
+    beyond: np.float32  # the normal tail above `highest`
+    scale: np.float32  # 1 / the mass between the two
 
 
 @cache
-def cuts(level: float, upper_only: bool) -> Cuts:
-    """The lowest and highest residuals, the tail beyond the highest, and 1 / the mass between."""
-    highest = min(max(level, 1e-9), HIGHEST_RESIDUAL)
-    lowest = LOWEST_RESIDUAL if upper_only and level > 0 else max(-highest, LOWEST_RESIDUAL)
-    below, above = (0.5 * math.erfc(z / math.sqrt(2)) for z in (lowest, highest))
-    return f32(lowest), f32(highest), f32(above), f32(1 / (below - above))
+def cuts(truncation: Truncation) -> Cuts:
+    """The limits within which the kernel evaluates the tail."""
+    residual = Residual(truncation)
+    lowest, highest = max(residual.lower, LOWEST_RESIDUAL), min(residual.upper, HIGHEST_RESIDUAL)
+    return Cuts(f32(lowest), f32(highest), f32(residual.beyond), f32(1 / residual.mass))
 
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
@@ -82,7 +94,7 @@ def add_tails(
                 max(f32(sigma[imt, scenario]), f32(1e-12)),
             )
             scale = f32(1) / spread
-            certain, never = median + cut[0] * spread, median + cut[1] * spread
+            certain, never = median + cut.lowest * spread, median + cut.highest * spread
             first = index(0)
             while first + lanes <= count and ln_levels[imt, first + lanes - index(1)] < certain:
                 for lane in range(lanes):

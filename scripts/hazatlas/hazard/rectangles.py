@@ -6,7 +6,7 @@ import numpy as np
 
 from hazatlas.core.arrays import Bools, Floats, Ints
 from hazatlas.core.constants import EARTH_RADIUS_KM
-from hazatlas.core.sites import Ground, Sites
+from hazatlas.core.sites import Ground, Sites, ground_arrays
 from hazatlas.gmm.base import Scenario
 from hazatlas.model.hazard_model import Reach
 from hazatlas.model.scaling import rupture_area
@@ -114,24 +114,13 @@ def scenario_at(
         ry0=ry0,
         rhypo=np.hypot(repi, ruptures.hypo_depth),
         repi=np.broadcast_to(repi, rx.shape),
-        vs30=np.array(ground.vs30, dtype=float),
-        vs30_measured=np.array(ground.vs30_measured),
-        z1pt0=np.array(ground.z1pt0, dtype=float),
-        z2pt5=np.array(ground.z2pt5, dtype=float),
+        **ground_arrays(ground),
     )
-
-
-def reach_km(reach: Reach, mag: Floats) -> Floats:
-    """The largest distance that counts at each magnitude; 0 where the magnitude does not."""
-    if not reach.by_magnitude:
-        return np.full(np.shape(mag), float(reach.km))
-    magnitudes, distances = np.array(reach.by_magnitude, dtype=float).T
-    return np.interp(np.round(mag, 6), magnitudes, distances, left=0.0, right=0.0)
 
 
 def epicentral_reach(reach: Reach, ruptures: Rectangles) -> tuple[Floats, Floats]:
     """The epicentral distances within which a rupture always counts, and beyond which never."""
-    limit = reach_km(reach, ruptures.mag)
+    limit = np.maximum(reach.at(ruptures.mag), 0.0)
     if reach.measure == "repi":
         return limit, limit
 

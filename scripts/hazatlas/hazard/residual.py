@@ -3,13 +3,22 @@
 import math
 
 import numpy as np
-from scipy.special import ndtr
 
 from hazatlas.core.arrays import Floats
 from hazatlas.model.hazard_model import Truncation
 
 # A model without scatter gets this sliver above zero, so that one set of formulas serves all.
 _SLIVER = 1e-6
+
+
+def _tail(epsilon: float) -> float:
+    return 0.5 * math.erfc(epsilon / math.sqrt(2))
+
+
+def _tails(epsilon: Floats | float) -> Floats:
+    from scipy.special import ndtr  # slow to import, and the tiles do without it
+
+    return ndtr(-epsilon)
 
 
 def _normal_density(epsilon: Floats | float) -> Floats:
@@ -25,7 +34,8 @@ class Residual:
         self.lower = -math.inf if truncation.upper_only else -self.upper
         if not self.scatters:
             self.lower = 0.0
-        self.mass = float(ndtr(-self.lower) - ndtr(-self.upper))
+        self.beyond = _tail(self.upper)
+        self.mass = _tail(self.lower) - self.beyond
 
     def clip(self, epsilon: Floats) -> Floats:
         """The least possible residual at or above `epsilon`."""
@@ -38,7 +48,7 @@ class Residual:
 
     def probability_above(self, epsilon: Floats) -> Floats:
         """The probability of a residual above `epsilon`."""
-        return (ndtr(-self.clip(epsilon)) - ndtr(-self.upper)) / self.mass
+        return (_tails(self.clip(epsilon)) - _tails(self.upper)) / self.mass
 
     def epsilon_above(self, epsilon: Floats) -> Floats:
         """The integral of z times its density, from `epsilon` up."""
@@ -47,5 +57,5 @@ class Residual:
 
     def growth_above(self, epsilon: Floats, sigma: Floats) -> Floats:
         """The integral of exp(sigma z) times the density of z, from `epsilon` up."""
-        probability = ndtr(sigma - self.clip(epsilon)) - ndtr(sigma - self.upper)
+        probability = _tails(self.clip(epsilon) - sigma) - _tails(self.upper - sigma)
         return np.exp(0.5 * sigma**2) * probability / self.mass

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hazatlas.core.sites import Sites
-from hazatlas.hazard.rectangles import reach_km
+from hazatlas.core.sites import SITE_PARAMETERS, Sites, ground_arrays
 from hazatlas.model.hazard_model import HazardModel, Reach
-from hazatlas.model.sources import AreaSource, PointSources, Source
+from hazatlas.model.sources import Source
 
 DISTANCES = ("rjb", "rrup", "rhypo", "repi")
 LABELS = {
@@ -18,9 +17,7 @@ LABELS = {
     "repi": ("Repi", " km"),
     "hypo_depth": ("hypocentral depth", " km"),
     "dip": ("dip", " degrees"),
-    "vs30": ("Vs30", " m/s"),
-    "z1pt0": ("z1pt0", " m"),
-    "z2pt5": ("z2pt5", " km"),
+    **{name: (each.label, f" {each.unit}") for name, each in SITE_PARAMETERS.items()},
 }
 
 
@@ -61,15 +58,15 @@ def range_notices(model: HazardModel, sites: Sites) -> list[str]:
 def _extremes(sources: Sequence[Source], reach: Reach, sites: Sites) -> dict[str, list[float]]:
     """The least and greatest value of each input in one region."""
     magnitudes = np.concatenate([source.magnitudes for source in sources])
-    shapes = [source.shape for source in sources if isinstance(source, AreaSource | PointSources)]
+    shapes = [source.typical_shape() for source in sources]
     values = {
         "mag": magnitudes,
         "hypo_depth": np.array([depth for shape in shapes for depth, _ in shape.depths]),
         "dip": np.array([plane.dip for shape in shapes for plane in shape.planes]),
-        **{name: getattr(sites, name) for name in ("vs30", "z1pt0", "z2pt5")},
+        **{name: values.astype(float) for name, values in ground_arrays(sites).items()},
     }
     if magnitudes.size:
-        values |= dict.fromkeys(DISTANCES, reach_km(reach, magnitudes).max(keepdims=True))
+        values |= dict.fromkeys(DISTANCES, reach.at(magnitudes).max(keepdims=True))
     known = {name: each[each >= 0] for name, each in values.items()}  # NaN and -999 are unknown
     return {
         name: [float(each.min()), float(each.max())] for name, each in known.items() if each.size

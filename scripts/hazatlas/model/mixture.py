@@ -1,112 +1,113 @@
-"""The weighted sum of sources, in as few sources as give the same hazard."""
+"""The mean of a source logic tree, in as few sources as give the same hazard.
 
+Hazard is linear in the rates, so versions of equal geometry add up and are integrated once.
+"""
+
+import re
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, is_dataclass, replace
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import is_dataclass, replace
+from itertools import zip_longest
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from hazatlas.model.magnitudes import Distribution, Numbers
-from hazatlas.model.sources import PointSources, RuptureShape, Source
+from hazatlas.model.logic_tree import SourceTree
+from hazatlas.model.magnitudes import Numbers
+from hazatlas.model.sources import PointSources, Source
 
+DECIMALS = 5  # values that agree this far are equal; in degrees, it is about a metre
 _NOT_GEOMETRY = {"id", "name", "magnitudes", "rates"}
+Weighted = list[tuple[Source, float]]
 
 
-@dataclass(frozen=True)
-class Entry:
-    """A source as a file states it, before its magnitudes are binned."""
+def mean_sources(tree: SourceTree) -> tuple[Source, ...]:
+    """The weighted sum. Where unlike sources share an id, the later ones get a suffix."""
+    equals: defaultdict[Hashable, Weighted] = defaultdict(list)
+    labels: dict[Hashable, str] = {}
+    ranks: defaultdict[Hashable, dict[str, int]] = defaultdict(dict)
+    points = PointPool()
+    for version in tree.versions:
+        for source in version.sources:
+            if isinstance(source, PointSources):
+                points.add(source, source.magnitudes.tolist(), version.weight * source.rates)
+                continue
+            # Equal sources within one source model stay apart, so that each keeps its id.
+            geometry = _key(source)
+            seen = ranks[version.condition.any_of, geometry]
+            key = geometry, seen.setdefault(source.id, len(seen))
+            equals[key].append((source, version.weight))
+            labels.setdefault(key, version.name)
+    found = [*map(_summed, equals.values()), *points.sources()]
+    count: Counter[str] = Counter()
+    taken: set[str] = set()
+    for index, (source, label) in enumerate(zip_longest(found, labels.values())):
+        count[source.id] += 1
+        if count[source.id] > 1:
+            named = f"{source.id}#{label}"
+            name = named if label and named not in taken else f"{source.id}#{count[source.id]}"
+            taken.add(name)
+            found[index] = replace(source, id=name)
+    return tuple(found)
 
-    source: Source  # with no magnitudes or rates yet
-    distributions: tuple[Distribution, ...]  # one, or one a point
-    tag: str
-    file: str
-    line: int
+
+def _summed(equals: Weighted) -> Source:
+    every = np.concatenate([source.magnitudes for source, _ in equals])
+    magnitudes, bins = np.unique(every.round(DECIMALS + 1), return_inverse=True)
+    rates = np.bincount(bins, np.concatenate([weight * each.rates for each, weight in equals]))
+    return replace(equals[0][0], magnitudes=magnitudes, rates=rates.astype(float))
 
 
-class _PointRows:
+def _key(value: Any, name: str = "") -> Any:
+    if isinstance(value, np.ndarray):
+        corners = value.round(DECIMALS) + 0.0  # no negative zero
+        if name == "rings":  # a ring may start at any corner
+            corners = np.roll(corners, -np.lexsort(corners.T)[0], axis=0)
+        return corners.tobytes()
+    if isinstance(value, tuple):
+        return tuple(_key(each, name) for each in value)
+    if is_dataclass(value):
+        own = {name: each for name, each in vars(value).items() if name not in _NOT_GEOMETRY}
+        return type(value), *(_key(each, name) for name, each in own.items())
+    return round(value, DECIMALS) if isinstance(value, float) else value
+
+
+class _Rows:
     """Points with the same magnitudes, packed: a smoothed model has hundreds of thousands."""
 
-    def __init__(self, first: Source) -> None:
-        self.first = first
-        self.places = array("d")
-        self.rates = array("d")
+    def __init__(self, first: PointSources) -> None:
+        self.first, self.places, self.rates = first, array("d"), array("d")
 
 
-class Mixture:
-    """Collects weighted sources. Hazard is linear in rates, so equal geometries add up."""
+class PointPool:
+    """Gathers point sources into one source for each region, shape and family of magnitudes."""
 
     def __init__(self) -> None:
-        self._summed: dict[Hashable, tuple[Source, defaultdict[float, float]]] = {}
-        self._twins: defaultdict[Hashable, dict[str, int]] = defaultdict(dict)
-        self._points: defaultdict[Hashable, dict[Numbers, _PointRows]] = defaultdict(dict)
+        self._groups: defaultdict[Hashable, dict[Numbers, _Rows]] = defaultdict(dict)
 
-    def add(self, variants: Iterable[tuple[Entry, float]]) -> None:
-        """Add the versions of one source, each with its weight."""
-        points: dict[RuptureShape, list[tuple[Entry, float]]] = {}
-        for entry, weight in variants:
-            if isinstance(entry.source, PointSources):
-                points.setdefault(entry.source.shape, []).append((entry, weight))
-                continue
-            # Twins within one file stay apart, so that each keeps its id.
-            geometry = _geometry_key(entry.source)
-            twins = self._twins[entry.file, geometry]
-            key = geometry, twins.setdefault(entry.source.id, len(twins))
-            _, rates = self._summed.setdefault(key, (entry.source, defaultdict(float)))
-            _add_rates(rates, entry.distributions[0], weight)
-        for versions in points.values():
-            self._add_points(versions)
+    def add(
+        self,
+        source: PointSources,
+        magnitudes: Sequence[float],
+        rates: ArrayLike,
+        which: slice = slice(None),
+    ) -> None:
+        """Add some points of a source, with their rates [point, magnitude]."""
+        group, key = self._groups[source.region, source.shape], tuple(magnitudes)
+        rows = group.get(key) or group.setdefault(key, _Rows(source))
+        rows.places.frombytes((source.lon[which] + 1j * source.lat[which]).tobytes())
+        rows.rates.frombytes(np.asarray(rates, np.float64).tobytes())
 
-    def _add_points(self, versions: Sequence[tuple[Entry, float]]) -> None:
-        source = versions[0][0].source
-        assert isinstance(source, PointSources)
-        group = self._points[source.region, source.shape]
-        for index, place in enumerate(zip(source.lon.tolist(), source.lat.tolist(), strict=True)):
-            rates: defaultdict[float, float] = defaultdict(float)
-            for entry, weight in versions:
-                _add_rates(rates, entry.distributions[index], weight)
-            magnitudes = tuple(rates)
-            if magnitudes not in group:
-                group[magnitudes] = _PointRows(source)
-            group[magnitudes].places.extend(place)
-            group[magnitudes].rates.extend(rates.values())
-
-    def sources(self) -> tuple[Source, ...]:
-        """The sum. Where branches gave one id to unlike sources, later ones end in #2, #3..."""
-        found: list[Source] = []
-        for source, rates in self._summed.values():
-            magnitudes, annual = np.array(sorted(rates.items())).T
-            found.append(replace(source, magnitudes=magnitudes.copy(), rates=annual.copy()))
-        for group in self._points.values():
-            found.extend(_join_points(family) for family in _families(group))
-        seen: Counter[str] = Counter()
-        for index, source in enumerate(found):
-            seen[source.id] += 1
-            if seen[source.id] > 1:
-                found[index] = replace(source, id=f"{source.id}#{seen[source.id]}")
-        return tuple(found)
+    def sources(self) -> list[Source]:
+        """The sum. Points at one place become one."""
+        return [_joined(family) for group in self._groups.values() for family in _families(group)]
 
 
-def _add_rates(total: defaultdict[float, float], distribution: Distribution, weight: float) -> None:
-    for magnitude, rate in zip(*distribution.bins(), strict=True):
-        if rate:
-            total[magnitude] += weight * rate
-
-
-def _geometry_key(value: object) -> Hashable:
-    if isinstance(value, np.ndarray):
-        return value.tobytes()
-    if isinstance(value, tuple):
-        return tuple(map(_geometry_key, value))
-    if is_dataclass(value) and not isinstance(value, RuptureShape):
-        names = [field.name for field in fields(value) if field.name not in _NOT_GEOMETRY]
-        return type(value).__name__, *(_geometry_key(getattr(value, name)) for name in names)
-    return value
-
-
-def _families(group: dict[Numbers, _PointRows]) -> Iterator[dict[Numbers, _PointRows]]:
+def _families(group: dict[Numbers, _Rows]) -> Iterator[dict[Numbers, _Rows]]:
     """Sets of rows whose magnitudes are all among those of the first."""
-    families: dict[frozenset[float], dict[Numbers, _PointRows]] = {}
+    families: dict[frozenset[float], dict[Numbers, _Rows]] = {}
     holding: defaultdict[float, list[frozenset[float]]] = defaultdict(list)
     for magnitudes in sorted(group, key=len, reverse=True):
         own = frozenset(magnitudes)
@@ -119,7 +120,7 @@ def _families(group: dict[Numbers, _PointRows]) -> Iterator[dict[Numbers, _Point
     yield from families.values()
 
 
-def _join_points(family: dict[Numbers, _PointRows]) -> Source:
+def _joined(family: dict[Numbers, _Rows]) -> Source:
     magnitudes = np.sort(next(iter(family)))
     places = np.concatenate([np.frombuffer(rows.places) for rows in family.values()])
     distinct, row_of = np.unique(places.view(np.complex128), return_inverse=True)
@@ -131,11 +132,12 @@ def _join_points(family: dict[Numbers, _PointRows]) -> Source:
         np.add.at(rates, where, block)
         start += len(block)
     first = next(iter(family.values())).first
-    assert isinstance(first, PointSources)
     others = distinct.size - first.lon.size
+    name = re.sub(r" and [\d,]+ more points$", "", first.name) if others > 0 else first.name
+    others += (name != first.name) * (first.lon.size - 1)
     return replace(
         first,
-        name=f"{first.name} and {others:,} more points" if others > 0 else first.name,
+        name=f"{name} and {others:,} more points" if others > 0 else name,
         lon=distinct.real.copy(),
         lat=distinct.imag.copy(),
         magnitudes=magnitudes,

@@ -10,8 +10,18 @@ from hazatlas.outputs.layers import Layer
 # Matplotlib's names.
 COLORMAPS = {"amount": "magma_r", "shape": "viridis", "signed": "RdBu_r"}
 # Okabe & Ito's palette, then Tol's muted one.
+SKY, AMBER, GREEN, PINK, BLUE, ORANGE = (
+    "#56B4E9",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#0072B2",
+    "#D55E00",
+)
+GREY = "#777777"
+LINE_COLOURS = (BLUE, ORANGE, GREEN, PINK, AMBER, SKY, "#000000")
 CLASS_COLOURS = (
-    *("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#0072B2", "#D55E00", "#F0E442", "#000000"),
+    *(SKY, AMBER, GREEN, PINK, BLUE, ORANGE, "#F0E442", "#000000"),
     *("#332288", "#88CCEE", "#44AA99", "#117733", "#999933", "#DDCC77", "#882255", "#AA4499"),
 )
 

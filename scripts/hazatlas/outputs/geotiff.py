@@ -16,7 +16,7 @@ from hazatlas import __version__
 from hazatlas.core.arrays import Ints, Reals, Singles
 from hazatlas.core.grid import Grid
 from hazatlas.core.measures import number_slug
-from hazatlas.files.atomic import atomic_path
+from hazatlas.files.atomic import write_bytes
 from hazatlas.outputs.layers import Layer
 
 _BLOCK = 256
@@ -85,8 +85,7 @@ def write_geotiff(
             predictor="yes",
             overviews="force_use_existing",
         )
-        with atomic_path(path) as partial:
-            partial.write_bytes(cog.getbuffer())
+        write_bytes(path, cog.getbuffer())
 
 
 def _blocks(grid: Grid, cells: Ints, bands: Reals) -> Iterator[tuple[Window, Singles]]:

@@ -16,7 +16,7 @@ from hazatlas.core.arrays import Reals
 from hazatlas.core.constants import EARTH_RADIUS_KM
 from hazatlas.core.errors import InputError
 from hazatlas.core.grid import Grid
-from hazatlas.files.atomic import atomic_path
+from hazatlas.files.atomic import write_bytes
 from hazatlas.outputs.geotiff import read_geotiff
 
 
@@ -95,5 +95,4 @@ def _write(path: Path, layer: str, found: list[Zone], tags: Mapping[str, str]) -
         crs="EPSG:4326",
         layer_metadata=dict(tags),
     )
-    with atomic_path(path) as partial:
-        partial.write_bytes(buffer.getbuffer())
+    write_bytes(path, buffer.getbuffer())

@@ -7,7 +7,7 @@ import shapely
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.validity import range_notices
 from hazatlas.model.hazard_model import HazardModel
-from hazatlas.model.outlines import zone_shapes
+from hazatlas.model.sources import zone_polygons
 from hazatlas.pipeline.model_info import ModelInfo
 
 
@@ -21,7 +21,7 @@ def describe_model(model: HazardModel) -> ModelInfo:
     notices = model_notices(model)
     for notice in notices:
         logging.getLogger(__name__).warning("%s", notice)
-    rings = shapely.get_rings(shapely.get_parts([*zone_shapes(model).values(), shapely.Polygon()]))
+    rings = shapely.get_rings(shapely.get_parts([*zone_polygons(model.sources), shapely.Polygon()]))
     outlines = dict.fromkeys(shapely.normalize(rings))  # branches may share their zones
     return ModelInfo(
         name=model.name,

@@ -14,7 +14,7 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.grid import Grid
 from hazatlas.datasets.countries import country_shapes
 from hazatlas.model.hazard_model import HazardModel
-from hazatlas.model.outlines import zone_shapes
+from hazatlas.model.sources import zone_polygons
 from hazatlas.readers.vectors import read_polygons
 
 
@@ -32,7 +32,7 @@ def build_mask(grid: Grid, settings: MaskSettings | None, model: HazardModel | N
     if shapes:
         mask = _burn(grid, shapes, all_touched=True)
     if settings.within_zones and model:
-        mask &= _burn(grid, list(zone_shapes(model).values()), all_touched=False)
+        mask &= _burn(grid, zone_polygons(model.sources), all_touched=False)
     if not mask.any():
         raise InputError(
             "No cell lies in the mask. Check that the bounds are west, south, east, north, "

@@ -16,8 +16,8 @@ from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.files.csv_out import csv_writer
 from hazatlas.files.tables.options import TableOptions
-from hazatlas.products.pot.extended import Gap, describe_gaps, extended_pot
-from hazatlas.products.pot.quantities import percentile_quantity
+from hazatlas.products.pot.quantities import named_quantities, percentile_quantity
+from hazatlas.products.pot.statistics import Gap, describe_gaps, extended_pot
 from hazatlas.products.pot.tail import TailRule
 from hazatlas.readers.curves.block import CurveBlock
 from hazatlas.readers.curves.files import read_curve_batches
@@ -110,16 +110,7 @@ def _statistics(block: CurveBlock, request: PotRequest) -> tuple[dict[str, Float
         "pot_std": pot.std_tail_share,
         **dict(zip(names, np.moveaxis(pot.percentile_tail_shares, -1, 0), strict=True)),
     }
-    values = {
-        "threshold": pot.threshold,
-        "slope": pot.slope,
-        "pot_mean": pot.mean,
-        "pot_std": pot.std,
-        "pot_cov": pot.std / pot.mean,
-        **dict(zip(names, np.moveaxis(pot.percentiles, -1, 0), strict=True)),
-    }
-    for name in ("pot_mean", *names):
-        values[f"{name}_increase"] = 100.0 * (values[name] / pot.threshold - 1.0)
+    values = named_quantities(pot, request.percentiles)
     values |= {name + _SHARE: share.round(4) for name, share in shares.items()}
     return values, _REASONS[pot.gaps]
 

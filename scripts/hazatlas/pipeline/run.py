@@ -72,7 +72,7 @@ class Run:
     @property
     def model_keys(self) -> tuple[str, ...]:
         """The config keys that `load_model` reads."""
-        return ("model", "vs30", "tables") if self.config.model.rates else ("model", "vs30")
+        return ("model", "vs30", "accuracy", *["tables"] * bool(self.config.model.rates))
 
     def layers(self, product: str) -> list[Layer]:
         """The maps of a product."""

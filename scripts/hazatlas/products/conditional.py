@@ -16,8 +16,8 @@ from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
-from hazatlas.hazard.disaggregation.ruptures import site_ruptures
 from hazatlas.hazard.residual import Residual
+from hazatlas.hazard.routes import site_ruptures
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.products.conditional_correlation import baker_jayaram_2008
 
@@ -41,15 +41,15 @@ def conditional_spectra(
     rho = baker_jayaram_2008([imt.period for imt in imts], given.period)[:, None]
     total = np.zeros((levels.size, 1))
     first, second = np.zeros((2, levels.size, len(imts)))
-    for ruptures in site_ruptures(model, site):
-        given_ln_median, given_sigma = ruptures.motion([given])
+    for _, branch, ruptures in site_ruptures(model, site):
+        given_ln_median, given_sigma = ruptures.motion(branch, [given])
         epsilon = np.nan_to_num((np.log(levels)[:, None] - given_ln_median) / given_sigma, nan=99.0)
         weights = ruptures.rates * residual.density(epsilon) / given_sigma
         possible = np.flatnonzero(weights.any(axis=0))
         if not possible.size:
             continue
         weights, epsilon = weights[:, possible], epsilon[:, possible]
-        ln_median, sigma = ruptures.take(possible).motion(imts)
+        ln_median, sigma = ruptures.take(possible).motion(branch, imts)
         pull = rho * sigma
         total += weights.sum(axis=1, keepdims=True)
         first += weights @ ln_median.T + (weights * epsilon) @ pull.T

@@ -1,7 +1,6 @@
 """A user's list of sites."""
 
 import logging
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -66,4 +65,4 @@ def read_sites(path: Path, ground: Ground, options: TableOptions | None = None) 
             blanks,
             len(table),
         )
-    return replace(sites, vs30=np.where(np.isnan(vs30), ground.vs30, vs30))
+    return sites.with_ground(vs30=np.where(np.isnan(vs30), ground.vs30, vs30))

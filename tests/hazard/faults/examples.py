@@ -5,7 +5,7 @@ import numpy as np
 from hazatlas.core.measures import PGA, Imt
 from hazatlas.core.sites import Ground, Sites
 from hazatlas.gmm.registry import get_gmm
-from hazatlas.hazard.faults.engine import add_fault_rates, build_fault_tables
+from hazatlas.hazard.faults.route import add_fault_rates, build_fault_tables
 from hazatlas.model.hazard_model import Branch, HazardModel, Reach, Truncation
 from hazatlas.model.sources import (
     CharacteristicFault,

@@ -28,7 +28,7 @@ OPENQUAKE = json.loads(Path(__file__).with_name("openquake_levels.json").read_te
 TREES = {"crustal": CRUSTAL, "demanding": DEMANDING}
 MESHED = [name for name, fault in FAULTS.items() if not isinstance(fault.surface, PlanarSurfaces)]
 
-pytestmark = pytest.mark.usefixtures("any_model_size")
+pytestmark = pytest.mark.usefixtures("any_accuracy")
 
 
 def assert_matches_oracle(model, sites, tolerance=0.01, spacing=0.3, samples=(5, 20)):

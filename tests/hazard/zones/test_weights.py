@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from hazard import examples
 from hazard.examples import lon_lat, model_of, sites_at, zone
 from hazard.oracle import SPHERE
+from hazatlas.core.geodesy import local_frames
 from hazatlas.hazard.zones.emitters import zone_of
-from hazatlas.hazard.zones.outline import Outline, local_frames
+from hazatlas.hazard.zones.outline import Outline
 from hazatlas.model.hazard_model import Reach
 
 SHAPES = [examples.POINT, examples.VERTICAL, examples.DIPPING, examples.CROSSED]

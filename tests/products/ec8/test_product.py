@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from hazatlas.config.schema import FigureSettings
 from hazatlas.core.curves import Curves
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
@@ -8,6 +9,7 @@ from hazatlas.core.sites import Ground, Sites
 from hazatlas.datasets.italy import italy_model
 from hazatlas.hazard.engine import compute_curves
 from hazatlas.outputs.figures import ec8 as figures
+from hazatlas.outputs.figures.style import save_figure
 from hazatlas.outputs.tables import ec8 as site_tables
 from hazatlas.pipeline.steps.products import ec8 as catalog
 from hazatlas.pipeline.steps.products.ec8 import compute_layers
@@ -143,7 +145,7 @@ def test_site_figures_state_the_values_and_bear_a_site_without_hazard(configure,
     lines = figures.curves_figure(curves, SITES, config)
     labels = [axes.get_legend().get_texts()[0].get_text() for axes in lines.axes]
     assert labels == ["PGA: k = 3.00", "PGA: k = 2.00", "PGA: no k"]
-    figures.save_figure(lines, [tmp_path / "lines.png"], dpi=50)
+    save_figure(lines, tmp_path, "lines", FigureSettings(dpi=50))
     assert (tmp_path / "lines.png").read_bytes().startswith(b"\x89PNG")
 
 

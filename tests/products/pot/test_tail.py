@@ -14,8 +14,7 @@ from hazatlas.core.sites import Sites
 from hazatlas.hazard.engine import compute_curves
 from hazatlas.products.pot import distribution
 from hazatlas.products.pot.distribution import PotDistribution, single_event_density
-from hazatlas.products.pot.extended import Gap, extended_pot
-from hazatlas.products.pot.statistics import pot_statistics
+from hazatlas.products.pot.statistics import Gap, extended_pot
 from hazatlas.products.pot.tail import extended_rates
 
 LEVELS = np.geomspace(0.005, 2, 14)
@@ -67,7 +66,7 @@ def test_our_curves_thinned_to_twenty_levels(italy):
     for imt in curves.imts:
         levels, rates = curves.of(imt)
         kept = np.linspace(0, levels.size - 1, 20).round().astype(int)
-        full = pot_statistics(levels, rates, [50, 475, 2475])
+        full = extended_pot(levels, rates, [50, 475, 2475], resolved=True)
         thin = extended_pot(levels[kept], rates[:, kept], [50, 475, 2475])
         for name in ("threshold", "slope", "mean", "std", "percentiles"):
             assert getattr(thin, name) == pytest.approx(getattr(full, name), rel=0.02)

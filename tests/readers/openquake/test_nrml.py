@@ -146,10 +146,10 @@ def test_memory_does_not_hold_the_xml_of_a_smoothed_model():
     def peak(count):
         data = model(*(point(n, f"{n / 1000} 45") for n in range(count))).encode()
         tracemalloc.start()
-        [points] = read_source_model(io.BytesIO(data), 0.5, weight=0.3)
+        [points] = read_source_model(io.BytesIO(data), 0.5)
         _, most = tracemalloc.get_traced_memory()
         tracemalloc.stop()
-        assert points.rates.sum() == pytest.approx(0.3 * count * RATES.sum())
+        assert points.rates.sum() == pytest.approx(count * RATES.sum())
         return most
 
     assert (peak(3000) - peak(1500)) / 1500 < len(point())

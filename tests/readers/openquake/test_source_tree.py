@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from hazatlas.core.errors import InputError
+from hazatlas.model.mixture import mean_sources
 from hazatlas.readers.openquake.source_tree import read_source_tree
 from readers.openquake.nrml_text import (
     GR,
@@ -36,7 +37,7 @@ def total(a=4.0, b=1.0, max_mag=7.0):
 
 
 def totals(mean):
-    return {source.id: source.rates.sum() for source in mean.sources}
+    return {source.id: source.rates.sum() for source in mean_sources(mean.tree)}
 
 
 def test_equal_geometries_merge_across_models_but_not_within_one(tmp_path):
@@ -70,7 +71,7 @@ def test_the_mean_equals_the_sum_over_every_path(tmp_path):
         -weight / 3 * np.diff(10 ** (a - b * np.minimum(edges, limit)))
         for ((a, b), weight), limit in product([((4, 0.9), 0.2), ((4.5, 1.1), 0.8)], limits)
     )
-    assert mean.sources[0].rates == pytest.approx(expected)
+    assert mean_sources(mean.tree)[0].rates == pytest.approx(expected)
     assert totals(mean)["fault"] == pytest.approx(np.mean([total(max_mag=m) for m in limits]))
 
 
@@ -94,7 +95,7 @@ def test_a_tree_of_two_to_the_eighty_paths_is_not_enumerated(tmp_path):
 )
 def test_relative_branches_keep_the_moment_rate(tmp_path, kind, value, balanced):
     def moment(*sets):
-        [zone] = read(tmp_path, [ONE_MODEL, *sets], a=[area()]).sources
+        [zone] = mean_sources(read(tmp_path, [ONE_MODEL, *sets], a=[area()]).tree)
         return zone.rates @ 10 ** (1.5 * zone.magnitudes)
 
     ratio = moment(branch_set(kind, {"changed": (value, 1)})) / moment()
@@ -146,7 +147,7 @@ def test_geometry_branches_become_sources_of_their_own(tmp_path):
         branch_set("simpleFaultGeometryAbsolute", traces),
         branch_set("simpleFaultDipRelative", {"less": (-15, 0.5), "same": (0, 0.5)}),
     ]
-    sources = read(tmp_path, sets, a=[fault()]).sources
+    sources = mean_sources(read(tmp_path, sets, a=[fault()]).tree)
     found = [(s.surface.trace[1, 1], s.surface.dip, s.rates.sum() / total()) for s in sources]
     expected = [(45.1, 45, 0.125), (45.1, 60, 0.125), (46, 45, 0.375), (46, 60, 0.375)]
     np.testing.assert_allclose(found, expected)

@@ -11,9 +11,10 @@ from hazatlas.core.sites import Ground
 from hazatlas.datasets.eshm13.bundle import FILE_NAMES, read_bundle
 from hazatlas.datasets.eshm13.files import CREDIT, FAULTS_AND_BACKGROUND, eshm13_imts, fetch_data
 from hazatlas.datasets.eshm13.parsed import BIN_WIDTH
-from hazatlas.datasets.eshm13.twins import merge_twins
 from hazatlas.gmm.registry import get_gmm
 from hazatlas.model.hazard_model import Branch, HazardModel, Reach, Truncation
+from hazatlas.model.logic_tree import SourceTree
+from hazatlas.model.mixture import mean_sources
 from hazatlas.model.sources import Source
 from hazatlas.readers.openquake.nrml import read_source_model
 
@@ -32,9 +33,10 @@ def eshm13_model(settings: Eshm13Settings) -> HazardModel:
     else:
         fetch_data(settings)
         models = _read_public_files(with_area="area" in weights)
-    sources = merge_twins(
-        {name: tuple(_weighted(settings, name, models[name])) for name in weights}
+    tree = SourceTree.of_models(
+        {name: (w, tuple(_chosen(settings, name, models[name]))) for name, w in weights.items()}
     )
+    sources = mean_sources(tree)
     if not sources:
         raise InputError(
             f"No source lies in {' or '.join(branches)}. Choose other regions.",
@@ -44,6 +46,7 @@ def eshm13_model(settings: Eshm13Settings) -> HazardModel:
     return HazardModel(
         name="ESHM13",
         sources=sources,
+        source_tree=tree,
         branches={region: branches[region] for region in regions},
         reach={r: Reach(settings.reach_km_by_region.get(r, settings.reach_km)) for r in regions},
         truncation=Truncation(settings.truncation),
@@ -57,7 +60,7 @@ def eshm13_model(settings: Eshm13Settings) -> HazardModel:
 def _branches(settings: Eshm13Settings, region: Region) -> tuple[Branch, ...]:
     weights = {name: weight for name, weight in settings.ground_motion[region].items() if weight}
     try:
-        branches = tuple(Branch(get_gmm(name), weight) for name, weight in weights.items())
+        branches = tuple(Branch(get_gmm(name), w, name) for name, w in weights.items())
         for gmm in (branch.gmm for branch in branches):
             if gmm.magnitude_scale != "Mw":
                 raise InputError(
@@ -82,9 +85,8 @@ def _read_public_files(with_area: bool) -> dict[str, tuple[Source, ...]]:
     return models
 
 
-def _weighted(settings: Eshm13Settings, model: str, sources: Iterable[Source]) -> Iterator[Source]:
-    """Those of a source model's sources that count, with their share of its rates."""
-    weight = settings.source_weights.shares()[model]
+def _chosen(settings: Eshm13Settings, model: str, sources: Iterable[Source]) -> Iterator[Source]:
+    """Those of a source model's sources that lie in the chosen regions."""
     for source in sources:
         region = REGION_SPELLINGS.get(source.region, source.region)
         if region not in get_args(Region):
@@ -95,7 +97,7 @@ def _weighted(settings: Eshm13Settings, model: str, sources: Iterable[Source]) -
                 place=FILE_NAMES[model],
             )
         if region in settings.chosen_regions():
-            yield replace(source, region=region, rates=weight * source.rates)
+            yield replace(source, region=region)
 
 
 def _limits(settings: Eshm13Settings) -> Iterator[str]:

@@ -3,7 +3,6 @@
 import gzip
 import hashlib
 import logging
-import pickle
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,7 +13,8 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from hazatlas.core.fingerprint import code_digest
-from hazatlas.files.atomic import atomic_path
+from hazatlas.files.atomic import write_bytes
+from hazatlas.files.objects import decode, encode
 from hazatlas.model.sources import Source
 from hazatlas.readers.openquake.nrml import read_source_model
 
@@ -33,16 +33,17 @@ def parsed_sources(open_file: Callable[[], IO[bytes]], name: str) -> tuple[Sourc
             size += len(chunk)
     folder, stem = user_cache_path("hazatlas") / "sources", Path(name).stem
     entry = folder / f"{stem}-{digest.hexdigest()[:32]}.gz"
-    with suppress(OSError, EOFError, zlib.error):  # absent, or damaged by gzip's checksum
-        return pickle.loads(gzip.decompress(entry.read_bytes()))
+    with suppress(
+        OSError, EOFError, zlib.error, ValueError
+    ):  # absent, or damaged by gzip's checksum
+        return decode(gzip.decompress(entry.read_bytes()))
     with open_file() as stream:
         sources = read_source_model(stream, BIN_WIDTH, name=name)
     if size >= WORTH_KEEPING_BYTES:
         try:
             for stale in folder.glob(f"{stem}-*.gz"):
                 stale.unlink(missing_ok=True)
-            with atomic_path(entry) as partial:
-                partial.write_bytes(gzip.compress(pickle.dumps(sources), compresslevel=1))
+            write_bytes(entry, gzip.compress(encode(sources), compresslevel=1))
         except OSError as error:
             logger.info("%s will be parsed again next time: %s", name, error)
     return sources

@@ -1,13 +1,14 @@
 """The magnitude, distance and epsilon bins of a model, which are the same at every site."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints
 from hazatlas.core.constants import EARTH_RADIUS_KM
 from hazatlas.hazard.disaggregation.settings import DisaggregationSettings, DistanceMeasure
+from hazatlas.hazard.ruptures import Ruptures
 from hazatlas.model.hazard_model import HazardModel
 
 DISTANCE_NAMES = {
@@ -61,6 +62,15 @@ class Bins:
         share = np.divide(overlap, far - near, out=np.ones(rupture.size), where=far > near)
         row = np.searchsorted(self.magnitude_edges[1:-1], magnitude + _ROUND_OFF)
         return rupture, row[rupture] * self.shape[1] + column, share
+
+    def binned(self, ruptures: Ruptures) -> tuple[Ruptures, Ints]:
+        """The parts of some ruptures that each lie in one bin, and their flat bin indices."""
+        distance, (inwards, outwards) = getattr(ruptures.scenario, self.measure), ruptures.spread_km
+        which, cells, share = self.split(
+            ruptures.scenario.mag, distance - inwards, distance + outwards
+        )
+        parts = ruptures.take(which)
+        return replace(parts, rates=parts.rates * share), cells
 
 
 def choose_bins(model: HazardModel, settings: DisaggregationSettings) -> Bins:

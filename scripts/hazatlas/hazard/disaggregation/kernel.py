@@ -1,4 +1,4 @@
-"""The kernel of the disaggregation maps: exceedance rates summed by magnitude and distance."""
+"""The kernel of disaggregation: the tail of the residual, from a table, summed into bins."""
 
 from typing import NamedTuple
 
@@ -30,6 +30,7 @@ class Tails(NamedTuple):
 
 @kernel(fastmath=FAST_MATH)
 def add_exceedances(
+    sites: Ints,
     weights: Singles,
     ruptures: NodeRuptures,
     tails: Tails,
@@ -37,19 +38,15 @@ def add_exceedances(
     by_bin: Floats,
     moments: Floats,
 ) -> None:
-    """Add the rates of exceeding `ln_levels` [site, imt, level], for `weights` [site, node].
-
-    `by_bin` is [site, bin, imt, level, (rate, rate times epsilon)], and `moments` is
-    [site, imt, level, (rate times magnitude, rate times distance)].
-    """
+    """Add the rates at which some `sites` exceed their levels. `Sums` gives the shapes."""
     starts, rates, cells, magnitudes, distances, ln_medians, sigmas = ruptures
     first, step, table = tails
     last = table.shape[0] - 2.0
     scales = 1.0 / (sigmas * step)
     offsets = ln_medians * scales + first / step
-    for site in range(weights.shape[0]):
+    for row_of_site, site in enumerate(sites):
         for node in range(weights.shape[1]):
-            weight = weights[site, node]
+            weight = weights[row_of_site, node]
             if not weight > 0:
                 continue
             begin, end = np.uint64(starts[node]), np.uint64(starts[node + 1])

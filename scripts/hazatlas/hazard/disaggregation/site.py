@@ -1,4 +1,7 @@
-"""Disaggregation of one site's hazard (Cito & Iervolino 2020, equations 3 to 5)."""
+"""One site in depth (Cito & Iervolino 2020, equations 3 to 5).
+
+To the sums of the maps it adds epsilon bins, sources, occurrence and the expected POT.
+"""
 
 import math
 from collections import defaultdict
@@ -12,10 +15,12 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.disaggregation.bins import Bins, choose_bins
-from hazatlas.hazard.disaggregation.ruptures import Ruptures, site_ruptures
 from hazatlas.hazard.disaggregation.settings import DisaggregationSettings
+from hazatlas.hazard.disaggregation.sums import Sums
 from hazatlas.hazard.residual import Residual
-from hazatlas.model.hazard_model import HazardModel
+from hazatlas.hazard.routes import site_ruptures
+from hazatlas.hazard.ruptures import Ruptures
+from hazatlas.model.hazard_model import HazardModel, Truncation
 
 SourceKey = tuple[str, str, str]  # id, name and tectonic region
 
@@ -75,70 +80,65 @@ def disaggregate(
     if not targets:
         return []
     bins = choose_bins(model, settings or DisaggregationSettings())
-    residual = Residual(model.truncation)
     imts = sorted({imt for imt, _ in targets})
-    totals = [_Totals(imt, level, bins, residual) for imt, level in targets]
+    totals = [_Totals(imt, level, bins, model.truncation) for imt, level in targets]
     earthquake_rates = np.zeros(math.prod(bins.shape))
-    for whole in site_ruptures(model, site):
-        ruptures, _, cells = whole.binned(bins)
-        np.add.at(earthquake_rates, cells, ruptures.rates)
-        ln_medians, sigmas = ruptures.motion(imts)
+    for source, branch, whole in site_ruptures(model, site):
+        parts, cells = bins.binned(whole)
+        np.add.at(earthquake_rates, cells, parts.rates)
+        ln_medians, sigmas = parts.motion(branch, imts)
         for total in totals:
             index = imts.index(total.imt)
-            total.add(ruptures, cells, ln_medians[index], sigmas[index])
+            key = source.id, source.name, source.region
+            total.add(key, parts, cells, ln_medians[index], sigmas[index])
     return [total.result(earthquake_rates.reshape(bins.shape)) for total in totals]
 
 
-class _Tally:
-    """Running sums of one kind of contribution."""
+class _Tally(Sums):
+    """The sums of one level at one site, also by epsilon and by source."""
 
-    def __init__(self, bins: Bins) -> None:
-        self.bins = bins
+    def __init__(self, bins: Bins, truncation: Truncation, level: float) -> None:
+        super().__init__(bins, truncation, np.full((1, 1, 1), level))
         self.histogram = np.zeros((math.prod(bins.shape), bins.epsilon_edges.size - 1))
-        self.epsilon = np.zeros(len(self.histogram))
         self.sources: dict[SourceKey, float] = defaultdict(float)
-        self.magnitude = self.distance = 0.0
 
-    def add(self, ruptures: Ruptures, cells: Ints, rates: Floats, epsilon_rates: Floats) -> None:
-        source = ruptures.source
-        self.sources[source.id, source.name, source.region] += float(rates.sum())
-        self.magnitude += float(rates @ ruptures.scenario.mag)
-        self.distance += float(rates @ getattr(ruptures.scenario, self.bins.measure))
-        np.add.at(self.epsilon, cells, epsilon_rates)
+    def add_occurring(self, parts: Ruptures, cells: Ints, rates: Floats, epsilon: Floats) -> None:
+        np.add.at(self.by_bin[0, :, 0, 0], cells, np.column_stack([rates, rates * epsilon]))
+        self.moments += [
+            rates @ parts.scenario.mag,
+            rates @ getattr(parts.scenario, self.bins.measure),
+        ]
 
     def result(self, histogram: Floats) -> Contributions:
         rate = float(histogram.sum())
-        shape = (*self.bins.shape, -1)
-        if rate <= 0:
-            return Contributions(0.0, (histogram * np.nan).reshape(shape), {}, *[math.nan] * 6)
-        mode = int(histogram.sum(axis=1).argmax())
-        row, column = divmod(mode, self.bins.shape[1])
         ranked = sorted(self.sources.items(), key=lambda item: -item[1])
         return Contributions(
             rate=rate,
-            shares=(histogram / rate).reshape(shape),
+            shares=(histogram / (rate or math.nan)).reshape(*self.bins.shape, -1),
             source_shares={key: value / rate for key, value in ranked if value > 0},
-            mean_magnitude=self.magnitude / rate,
-            mean_distance=self.distance / rate,
-            mean_epsilon=float(self.epsilon.sum()) / rate,
-            modal_magnitude=float(self.bins.magnitudes[row]),
-            modal_distance=float(self.bins.distances[column]),
-            modal_epsilon=float(self.epsilon[mode] / histogram[mode].sum()),
+            **{name: values.item() for name, values in vars(self.summary()).items()},
         )
 
 
 class _Totals:
     """Running sums of one target."""
 
-    def __init__(self, imt: Imt, level: float, bins: Bins, residual: Residual) -> None:
-        self.imt, self.level, self.bins, self.residual = imt, float(level), bins, residual
-        self.exceedance, self.occurrence = _Tally(bins), _Tally(bins)
-        self.above_edges = residual.probability_above(bins.epsilon_edges)
+    def __init__(self, imt: Imt, level: float, bins: Bins, truncation: Truncation) -> None:
+        self.imt, self.level, self.bins, self.residual = (
+            imt,
+            float(level),
+            bins,
+            Residual(truncation),
+        )
+        self.exceedance, self.occurrence = (_Tally(bins, truncation, level) for _ in range(2))
+        self.above_edges = self.residual.probability_above(bins.epsilon_edges)
         # A rupture exceeds in part of the epsilon bin that it needs, and in all those above.
         self.rates_by_needed_bin = np.zeros_like(self.exceedance.histogram)
         self.motion = 0.0
 
-    def add(self, ruptures: Ruptures, cells: Ints, ln_median: Floats, sigma: Floats) -> None:
+    def add(
+        self, source: SourceKey, ruptures: Ruptures, cells: Ints, ln_median: Floats, sigma: Floats
+    ) -> None:
         rates, residual = ruptures.rates, self.residual
         needed = (math.log(self.level) - ln_median) / sigma
         slots = np.searchsorted(self.bins.epsilon_edges[1:-1], needed, side="right")
@@ -147,12 +147,12 @@ class _Totals:
         in_slot = np.maximum(probability - self.above_edges[slots + 1], 0.0)
         np.add.at(self.exceedance.histogram.ravel(), flat, rates * in_slot)
         np.add.at(self.rates_by_needed_bin.ravel(), flat, rates)
-        self.exceedance.add(
-            ruptures, cells, rates * probability, rates * residual.epsilon_above(needed)
-        )
+        self.exceedance.add_exceeding(ruptures, cells, (ln_median[None], sigma[None]))
+        self.exceedance.sources[source] += float(rates @ probability)
         occurring = rates * residual.density(needed) / sigma
         np.add.at(self.occurrence.histogram.ravel(), flat, occurring)
-        self.occurrence.add(ruptures, cells, occurring, occurring * needed)
+        self.occurrence.add_occurring(ruptures, cells, occurring, needed)
+        self.occurrence.sources[source] += float(occurring.sum())
         self.motion += float((rates * np.exp(ln_median)) @ residual.growth_above(needed, sigma))
 
     def result(self, earthquake_rates: Floats) -> Disaggregation:

@@ -5,18 +5,18 @@ import numpy as np
 from hazatlas.core.arrays import Floats
 from hazatlas.core.constants import EARTH_RADIUS_KM
 from hazatlas.core.geodesy import unit_vectors
-from hazatlas.hazard.faults.frame import Fault, frame_of, least_cosine
+from hazatlas.hazard.accuracy import STANDARD
+from hazatlas.hazard.faults.frame import frame_of, least_cosine
 from hazatlas.hazard.faults.quadrature import quadrature_for
-from hazatlas.hazard.faults.routes import (
+from hazatlas.hazard.faults.sharpness import (
     Sharpness,
     fault_sharpness,
-    has_few_faults,
     lattice_distance,
     region_sharpness,
 )
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.model.scaling import rupture_area
-from hazatlas.model.sources import ComplexSurface, FloatingFault, SimpleSurface
+from hazatlas.model.sources import ComplexSurface, Fault, FloatingFault, SimpleSurface
 
 # Fitted by tests/benchmarks/faults.py. CPU seconds for one sampled rupture: measuring it on a
 # simple and on a complex surface; then for each intensity measure, a model on a lattice, a binned
@@ -37,7 +37,6 @@ def fault_work(model: HazardModel, lon: Floats, lat: Floats, n_imts: int) -> Flo
     faults = [source for source in model.sources if isinstance(source, Fault)]
     regions = {fault.region for fault in faults}
     usual = {name: region_sharpness(model, name, model.imts[:1]) for name in regions}
-    few = has_few_faults(model)
     for fault in faults:
         frame, reach = frame_of(fault), model.reach[fault.region].km
         cosines = directions @ frame.axes[2]
@@ -46,7 +45,7 @@ def fault_work(model: HazardModel, lon: Floats, lat: Floats, n_imts: int) -> Flo
             continue
         centre_km = EARTH_RADIUS_KM * np.arccos(np.minimum(cosines[near], 1))
         distance = np.hypot(np.maximum(centre_km - frame.radius / 2, 0), frame.radius / 6)
-        sharpness = fault_sharpness(fault, usual[fault.region], few)
+        sharpness = fault_sharpness(fault, usual[fault.region])
         ruptures = _ruptures(fault, 2 * frame.radius, distance, sharpness) * (distance < reach)
         on_lattice = [bool(lattice_distance(b.gmm)) for b in model.branches[fault.region]]
         if sharpness is Sharpness.SMOOTH:
@@ -76,7 +75,7 @@ def _ruptures(fault: Fault, length: float, distance: Floats, sharpness: Sharpnes
     widths = np.minimum(np.sqrt(areas / fault.aspect_ratio), width)
     travel = np.array([np.maximum(length - areas / widths, 0), width - widths])[..., None]
 
-    rule = quadrature_for(sharpness)
+    rule = quadrature_for(sharpness, STANDARD)
     # The angle that the travel spans from the site, as the quadrature counts it.
     seen = 1.5 * np.arcsinh(travel / (2 * (distance + rule.near_km)))
     cells = np.maximum(seen / (0.7 * rule.cell_ratio), 1)

@@ -34,7 +34,7 @@ def simple_windows(area: float, aspect_ratio: float, length: float, width: float
 
 
 class ComplexFloating:
-    """Ruptures of a complex fault, whose top left corners are even over the mesh where they fit.
+    """Samples of a complex fault, whose top left corners are even over the mesh where they fit.
 
     A rupture runs along strike until it has its length, then down dip until it has its area.
     """
@@ -71,13 +71,13 @@ class ComplexFloating:
         return self._down_first_column(area, length)
 
     def _along_top(self, area: float, length: float, last_start: float) -> Floats:
-        """Ruptures that hang from the top edge, lengthened where the fault is too narrow."""
+        """Samples that hang from the top edge, lengthened where the fault is too narrow."""
         starts = np.linspace(0, last_start, _KNOTS_ALONG)
         ends = np.maximum(self._ends(starts, length)[0], self._full_width_ends(starts, area))
         return np.repeat(self._table(starts, ends, np.zeros_like(starts), area)[:, None], 2, axis=1)
 
     def _down_first_column(self, area: float, length: float) -> Floats:
-        """Ruptures as long as the fault, which float down dip only."""
+        """Samples as long as the fault, which float down dip only."""
         start = np.zeros(1)
         ends = self._ends(start, length)
         lowest = _first_crossing(self._spare_area(start, ends, area), self.down)
@@ -86,7 +86,7 @@ class ComplexFloating:
         return np.repeat(table[None], 2, axis=0)
 
     def _over_surface(self, area: float, length: float, last_starts: Floats) -> Floats | None:
-        """Ruptures that float both ways, or None if there is no room for that."""
+        """Samples that float both ways, or None if there is no room for that."""
         trials = np.linspace(0, last_starts.max(), _TRIAL_STARTS)
         middles = 0.5 * (trials[1:] + trials[:-1])
         highest, lowest = self._range_of_tops(middles, area, length)

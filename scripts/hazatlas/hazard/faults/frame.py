@@ -6,16 +6,11 @@ import numpy as np
 
 from hazatlas.core.arrays import Floats
 from hazatlas.core.constants import EARTH_RADIUS_KM
-from hazatlas.core.geodesy import local_axes, unit_vectors
-from hazatlas.model.hazard_model import Reach
+from hazatlas.core.geodesy import equidistant, frame_under, unit_vectors
 from hazatlas.model.sources import (
-    CharacteristicFault,
-    ComplexSurface,
-    FloatingFault,
+    Fault,
     SimpleSurface,
 )
-
-Fault = FloatingFault | CharacteristicFault
 
 
 @dataclass(frozen=True)
@@ -28,39 +23,18 @@ class Frame:
 
 def frame_of(fault: Fault) -> Frame:
     """The frame of a fault, without building its surface."""
-    surface, overhang = fault.surface, 0.0
-    if isinstance(surface, SimpleSurface):
-        corners = surface.trace
-        deepest = max(abs(surface.upper_depth), abs(surface.lower_depth))
-        overhang = deepest / np.tan(np.radians(surface.dip))
-    elif isinstance(surface, ComplexSurface):
-        corners = np.concatenate(surface.edges)
-    else:
-        corners = surface.corners.reshape(-1, 3)
+    corners, overhang = fault.corners, 0.0
+    if isinstance(fault.surface, SimpleSurface):
+        overhang = np.abs(corners[:, 2]).max() / np.tan(np.radians(fault.surface.dip))
     directions = unit_vectors(corners[:, 0], corners[:, 1])
-    axes = local_axes(directions.min(axis=0) + directions.max(axis=0))
-    return Frame(axes, float(np.hypot(*project(axes, directions).T).max() + overhang))
-
-
-def project(axes: Floats, directions: Floats) -> Floats:
-    """Unit vectors [..., 3] as km east and north [..., 2]."""
-    local = directions @ axes.T
-    sine = np.maximum(np.sqrt(local[..., 0] ** 2 + local[..., 1] ** 2), 1e-300)
-    return local[..., :2] * (EARTH_RADIUS_KM * np.arctan2(sine, local[..., 2]) / sine)[..., None]
+    axes = frame_under(directions.min(axis=0) + directions.max(axis=0))
+    return Frame(axes, float(np.hypot(*equidistant(axes, directions).T).max() + overhang))
 
 
 def place(axes: Floats, points: Floats) -> Floats:
     """[..., (lon, lat, depth)] as [..., (east, north, down)] in km."""
-    flat = project(axes, unit_vectors(points[..., 0], points[..., 1]))
+    flat = equidistant(axes, unit_vectors(points[..., 0], points[..., 1]))
     return np.concatenate([flat, points[..., 2:]], axis=-1)
-
-
-def reach_km(reach: Reach, magnitudes: Floats) -> Floats:
-    """The reach at each magnitude; negative where that magnitude does not count."""
-    if not reach.by_magnitude:
-        return np.full(len(magnitudes), float(reach.km))
-    known, km = np.array(reach.by_magnitude).T
-    return np.interp(magnitudes.round(6), known, km, left=-1.0, right=-1.0)
 
 
 def least_cosine(radius: Floats | float, reach: Floats | float) -> Floats:

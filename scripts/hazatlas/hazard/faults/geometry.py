@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazatlas.core.arrays import Floats
+from hazatlas.hazard.accuracy import Accuracy
 from hazatlas.hazard.faults.floating import WHOLE_SURFACE, ComplexFloating, simple_windows
-from hazatlas.hazard.faults.frame import Fault, Frame, place
+from hazatlas.hazard.faults.frame import Frame, place
 from hazatlas.hazard.faults.surface import (
     Mesh,
     fine_complex_mesh,
@@ -15,7 +16,13 @@ from hazatlas.hazard.faults.surface import (
     step_lengths,
 )
 from hazatlas.model.scaling import rupture_area
-from hazatlas.model.sources import ComplexSurface, FloatingFault, PlanarSurfaces, SimpleSurface
+from hazatlas.model.sources import (
+    ComplexSurface,
+    Fault,
+    FloatingFault,
+    PlanarSurfaces,
+    SimpleSurface,
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +45,7 @@ class PlanarFault:
     points: Floats  # [plane, row, column, (east, north, down)]
 
 
-def build_geometry(fault: Fault, frame: Frame) -> MeshedFault | PlanarFault:
+def build_geometry(fault: Fault, frame: Frame, accuracy: Accuracy) -> MeshedFault | PlanarFault:
     """The geometry of a fault in its frame."""
     surface = fault.surface
     if isinstance(surface, PlanarSurfaces):
@@ -46,9 +53,9 @@ def build_geometry(fault: Fault, frame: Frame) -> MeshedFault | PlanarFault:
         return PlanarFault(np.ascontiguousarray(corners[:, [[0, 1], [3, 2]]]))
     if isinstance(surface, ComplexSurface):
         fine = fine_complex_mesh(surface, frame.axes)
-        mesh = simplified(fine)
+        mesh = simplified(fine, accuracy)
     else:
-        mesh = simple_mesh(surface, frame.axes)
+        mesh = simple_mesh(surface, frame.axes, accuracy)
 
     if not isinstance(fault, FloatingFault):
         windows = [WHOLE_SURFACE] * len(fault.magnitudes)

@@ -12,14 +12,14 @@ import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints, Singles
 from hazatlas.core.measures import Imt
+from hazatlas.core.sites import SITE_PARAMETERS
 from hazatlas.gmm.base import Scenario
-from hazatlas.hazard.faults.ruptures import FaultSet, Ruptures
+from hazatlas.hazard.accuracy import Accuracy
+from hazatlas.hazard.faults.ruptures import FaultSet, Samples
 from hazatlas.model.hazard_model import Branch
 
 # Distances are even in ln(1 + distance / KNEE_KM).
 KNEE_KM = 4.0
-DISTANCE_STEP = 0.04
-DEPTH_STEP_KM = 5.0
 
 
 @dataclass(frozen=True)
@@ -32,16 +32,17 @@ class Lattice:
     kinds: Floats  # [kind, (mag, rake, hypo_depth)]
     kind_of: Ints  # [event, depth]; one depth only where none of the models uses it
     least_depth: float
+    accuracy: Accuracy
 
     @property
     def size(self) -> int:
         """The number of rows."""
         return len(self.kinds) * self.distances.size
 
-    def places(self, ruptures: Ruptures) -> tuple[Singles, Singles]:
+    def places(self, ruptures: Samples) -> tuple[Singles, Singles]:
         """The distances and depths of ruptures, in steps of the lattice."""
-        steps = np.log1p(ruptures[self.measure] / KNEE_KM) / DISTANCE_STEP
-        return steps, (ruptures["hypo_depth"] - self.least_depth) / DEPTH_STEP_KM
+        steps = np.log1p(ruptures[self.measure] / KNEE_KM) / self.accuracy.distance_step
+        return steps, (ruptures["hypo_depth"] - self.least_depth) / self.accuracy.depth_step_km
 
     def fields(self, rows: Ints) -> dict[str, Floats]:
         """The scenarios of some rows."""
@@ -51,24 +52,29 @@ class Lattice:
 
 
 def build_lattice(
-    faults: FaultSet, branches: Sequence[Branch], measure: str, imts: Sequence[Imt]
+    faults: FaultSet,
+    branches: Sequence[Branch],
+    measure: str,
+    imts: Sequence[Imt],
+    accuracy: Accuracy,
 ) -> Lattice:
     """A lattice that spans everything that the faults can present."""
+    distance_step, depth_step = accuracy.distance_step, accuracy.depth_step_km
     depths = np.concatenate([geometry.points[..., 2].ravel() for geometry in faults.geometries])
     # A hypocentre can be a whole fault beyond the nearest point.
     farthest = (
         1.5 * max(faults.reaches.max(), 0) + 2 * faults.radii.max() + 2 * np.abs(depths).max()
     )
-    count = int(np.log1p(farthest / KNEE_KM) / DISTANCE_STEP) + 2
-    distances = KNEE_KM * np.expm1(DISTANCE_STEP * np.arange(count))
-    steps = np.arange(depths.min() // DEPTH_STEP_KM, depths.max() // DEPTH_STEP_KM + 2)
+    count = int(np.log1p(farthest / KNEE_KM) / distance_step) + 2
+    distances = KNEE_KM * np.expm1(distance_step * np.arange(count))
+    steps = np.arange(depths.min() // depth_step, depths.max() // depth_step + 2)
     if not any("hypo_depth" in branch.gmm.inputs for branch in branches):
         steps = steps[:1]
 
     pairs, pair_of = _distinct_rows(np.column_stack([faults.magnitudes, faults.rakes]))
     events = np.column_stack([faults.magnitudes[pairs], faults.rakes[pairs]])
     candidates = np.column_stack(
-        [events.repeat(steps.size, axis=0), np.tile(DEPTH_STEP_KM * steps, len(events))]
+        [events.repeat(steps.size, axis=0), np.tile(depth_step * steps, len(events))]
     )
     kinds, kind_of = _distinct_rows(_signatures(candidates, branches, measure, imts))
     return Lattice(
@@ -77,7 +83,8 @@ def build_lattice(
         distances=distances,
         kinds=candidates[kinds],
         kind_of=kind_of.reshape(-1, steps.size)[pair_of],
-        least_depth=float(DEPTH_STEP_KM * steps[0]),
+        least_depth=float(depth_step * steps[0]),
+        accuracy=accuracy,
     )
 
 
@@ -90,10 +97,7 @@ def _signatures(
         mag=mag,
         rake=rake,
         hypo_depth=depth,
-        vs30=np.array([250.0, 1200.0, 1200.0, 250.0, 500.0, 800.0]),
-        vs30_measured=np.array(True),
-        z1pt0=np.array(100.0),
-        z2pt5=np.array(2.0),
+        **{name: np.resize(each.examples, 6) for name, each in SITE_PARAMETERS.items()},
         **{measure: np.array([1.0, 5.0, 20.0, 60.0, 150.0, 400.0])},
     )
     # Sums with unequal weights keep the signature short; two that differ do not agree by chance.

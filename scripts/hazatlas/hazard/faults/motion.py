@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints, Reals
-from hazatlas.core.sites import Sites
+from hazatlas.core.sites import SITE_PARAMETERS, Sites
 from hazatlas.gmm.base import Scenario
 from hazatlas.hazard.exceedance import Exceedance
 
-GROUND_FIELDS = ("vs30", "vs30_measured", "z1pt0", "z2pt5")
 _VALUES_A_CALL = 131_072  # ruptures times intensity measures
 
 
@@ -34,9 +33,9 @@ class Motion:
         for start in range(0, count, step):
             part = slice(start, start + step)
             own = {name: values[part] if values.ndim else values for name, values in fields.items()}
-            # Ruptures come in order of magnitude, whose terms then cost next to nothing.
+            # Samples come in order of magnitude, whose terms then cost next to nothing.
             own |= {name: _shared(own[name]) for name in ("mag", "rake")}
-            yield part, Scenario(**own)  # type: ignore[arg-type]
+            yield part, Scenario(**own)
 
     def add(self, fields: Mapping[str, Floats], rates: Reals, rows: Ints, out: Reals) -> None:
         """Add the scenarios' rates of exceedance to their rows of `out` [row, imt, level]."""
@@ -46,7 +45,7 @@ class Motion:
 
 def ground_fields(sites: Sites, which: Ints) -> dict[str, Floats]:
     """The ground of some sites, with one value for a term that all the sites share."""
-    fields = {name: _shared(getattr(sites, name)) for name in GROUND_FIELDS}
+    fields = {name: _shared(getattr(sites, name)) for name in SITE_PARAMETERS}
     return {name: values[which] if values.ndim else values for name, values in fields.items()}
 
 

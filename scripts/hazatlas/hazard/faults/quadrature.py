@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints
-from hazatlas.hazard.faults.routes import Sharpness
+from hazatlas.hazard.accuracy import Accuracy
+from hazatlas.hazard.faults.sharpness import Sharpness
 
 
 class Quadrature(NamedTuple):
@@ -60,8 +61,12 @@ def fibonacci(count: int) -> Quadrature:
     )
 
 
-def quadrature_for(sharpness: Sharpness) -> Quadrature:
+def quadrature_for(sharpness: Sharpness, accuracy: Accuracy) -> Quadrature:
     """The sharper the change, the finer the sampling."""
     if sharpness in (Sharpness.STEP, Sharpness.STAIRS):
-        return fibonacci(4181 if sharpness is Sharpness.STEP else 377)
-    return gauss(1.0 if sharpness is Sharpness.SMOOTH else 4.0)
+        return fibonacci(
+            accuracy.step_points if sharpness is Sharpness.STEP else accuracy.stair_points
+        )
+    return gauss(
+        accuracy.position_fineness if sharpness is Sharpness.SMOOTH else accuracy.kink_fineness
+    )

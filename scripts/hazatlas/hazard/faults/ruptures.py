@@ -7,12 +7,15 @@ import numpy as np
 
 from hazatlas.core.arrays import Bools, Floats, Ints, Singles
 from hazatlas.core.errors import InputError
-from hazatlas.hazard.faults.frame import Fault, frame_of, least_cosine, project, reach_km
+from hazatlas.core.geodesy import UP, equidistant
+from hazatlas.hazard.accuracy import Accuracy
+from hazatlas.hazard.faults.frame import frame_of, least_cosine
 from hazatlas.hazard.faults.geometry import MeshedFault, PlanarFault, build_geometry
 from hazatlas.hazard.faults.planes import measure_planes
 from hazatlas.hazard.faults.quadrature import Quadrature
 from hazatlas.hazard.faults.sampling import FIELDS, NO_ROOM, sample_ruptures
 from hazatlas.model.hazard_model import Reach
+from hazatlas.model.sources import Fault
 
 _BATCH_CAPACITY = 65_536 + 16  # not a power of two, or the fields would share cache lines
 
@@ -33,16 +36,16 @@ class FaultSet:
     def may_reach(self, directions: Floats) -> Bools:
         """[fault, site]: False where a site, given as a unit vector, is surely out of reach."""
         reaches = np.maximum.reduceat(self.reaches, self.first_events[:-1])
-        return self.axes[:, 2] @ directions.T >= least_cosine(self.radii, reaches)[:, None]
+        return self.axes[:, UP] @ directions.T >= least_cosine(self.radii, reaches)[:, None]
 
-    def fields(self, ruptures: "Ruptures", names: frozenset[str]) -> dict[str, Floats]:
+    def fields(self, ruptures: "Samples", names: frozenset[str]) -> dict[str, Floats]:
         """The magnitudes and rakes of some ruptures, and those of their fields that are named."""
         own = {name: ruptures[name].astype(float) for name in names.intersection(FIELDS)}
         return own | {"mag": self.magnitudes[ruptures.events], "rake": self.rakes[ruptures.events]}
 
 
 @dataclass(frozen=True)
-class Ruptures:
+class Samples:
     """Pairs of a rupture and a site. The arrays are overwritten by the next batch."""
 
     sites: Ints
@@ -55,12 +58,14 @@ class Ruptures:
     def __getitem__(self, field: str) -> Singles:
         return self.values[FIELDS.index(field)]
 
-    def part(self, which: slice | Ints) -> "Ruptures":
+    def part(self, which: slice | Ints) -> "Samples":
         """Some of the pairs."""
-        return Ruptures(self.sites[which], self.events[which], self.values[:, which])
+        return Samples(self.sites[which], self.events[which], self.values[:, which])
 
 
-def build_fault_set(faults: Sequence[Fault], reach: Reach, directions: Floats) -> FaultSet | None:
+def build_fault_set(
+    faults: Sequence[Fault], reach: Reach, directions: Floats, accuracy: Accuracy
+) -> FaultSet | None:
     """The faults that may be in reach of a site, or None. Sites are unit vectors."""
     if reach.measure != "rrup":
         raise InputError(
@@ -69,17 +74,17 @@ def build_fault_set(faults: Sequence[Fault], reach: Reach, directions: Floats) -
         )
     kept = []
     for fault in faults:
-        frame, reaches = frame_of(fault), reach_km(reach, fault.magnitudes)
+        frame, reaches = frame_of(fault), reach.at(fault.magnitudes)
         if (
             reaches.size
-            and (directions @ frame.axes[2] >= least_cosine(frame.radius, reaches.max())).any()
+            and (directions @ frame.axes[UP] >= least_cosine(frame.radius, reaches.max())).any()
         ):
             kept.append((fault, frame, reaches))
     if not kept:
         return None
     counts = [len(fault.magnitudes) for fault, _, _ in kept]
     return FaultSet(
-        geometries=tuple(build_geometry(fault, frame) for fault, frame, _ in kept),
+        geometries=tuple(build_geometry(fault, frame, accuracy) for fault, frame, _ in kept),
         axes=np.array([frame.axes for _, frame, _ in kept]),
         radii=np.array([frame.radius for _, frame, _ in kept]),
         first_events=np.cumsum([0, *counts]),
@@ -92,7 +97,7 @@ def build_fault_set(faults: Sequence[Fault], reach: Reach, directions: Floats) -
 
 def ruptures_near(
     faults: FaultSet, directions: Floats, quadrature: Quadrature, inputs: frozenset[str]
-) -> Iterator[Ruptures]:
+) -> Iterator[Samples]:
     """Batches for sites given as unit vectors. Fields not among `inputs` may be left unset."""
     batch = _Batch(_BATCH_CAPACITY)
     wanted = (
@@ -105,7 +110,7 @@ def ruptures_near(
     pending = []
     for index in np.flatnonzero(near.any(axis=1)):
         labels = np.flatnonzero(near[index])
-        sites = project(faults.axes[index], directions[labels]).astype(np.float32)
+        sites = equidistant(faults.axes[index], directions[labels]).astype(np.float32)
         events = range(faults.first_events[index], faults.first_events[index + 1])
         geometry = faults.geometries[index]
         if isinstance(geometry, PlanarFault):
@@ -141,16 +146,16 @@ class _Batch:
     def room(self) -> tuple[Singles, Ints, int]:
         return self.values, self.sites, self.count
 
-    def take(self) -> Ruptures:
+    def take(self) -> Samples:
         filled, self.count = slice(self.count), 0
-        return Ruptures(self.sites, self.events, self.values).part(filled)
+        return Samples(self.sites, self.events, self.values).part(filled)
 
 
 def _planar_ruptures(
     faults: FaultSet, geometry: PlanarFault, events: range, sites: Singles, labels: Ints
-) -> Ruptures:
+) -> Samples:
     fields = measure_planes(geometry.points, sites)
     event, site = np.nonzero(fields["rrup"] <= faults.reaches[events, None])
     event += events.start
     values = [faults.rates[event] if name == "rate" else fields[name][site] for name in FIELDS]
-    return Ruptures(labels[site], event, np.array(values, dtype=np.float32))
+    return Samples(labels[site], event, np.array(values, dtype=np.float32))

@@ -6,17 +6,16 @@ import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints, Reals, Singles
 from hazatlas.core.sites import Sites
+from hazatlas.hazard.accuracy import Accuracy
 from hazatlas.hazard.faults.lattice import Lattice
 from hazatlas.hazard.faults.motion import Motion, ground_fields
-from hazatlas.hazard.faults.ruptures import FaultSet, Ruptures
+from hazatlas.hazard.faults.ruptures import FaultSet, Samples
 from hazatlas.hazard.faults.spreading import RowWeights, spread_by_distance, spread_by_motion
-from hazatlas.hazard.grounds import ground_groups
+from hazatlas.hazard.grounds import SITES_WORTH_A_TABLE, ground_groups
 from hazatlas.hazard.normal_tail import add_tails, cuts
 
-LN_MEDIAN_STEP, SIGMA_STEP = 0.05, 0.01
-_SIGMA_NODES = 252
+LARGEST_SIGMA = 2.5
 _LN_MARGIN = 16.0  # a median this far beyond the levels exceeds them all, or none
-_SITES_WORTH_A_TABLE = 12  # on one ground
 # Rows held at a time, which bound the memory: in all, and for each intensity measure.
 _LATTICE_SLOTS, _BIN_SLOTS = 8192, 1024
 
@@ -27,13 +26,13 @@ class ExactSum:
     def __init__(self, faults: FaultSet, motion: Motion, sites: Sites, out: Reals) -> None:
         self.faults, self.motion, self.sites, self.out = faults, motion, sites, out
 
-    def add(self, ruptures: Ruptures) -> None:
+    def add(self, ruptures: Samples) -> None:
         self.motion.add(self.fields(ruptures), ruptures["rate"], ruptures.sites, self.out)
 
     def finish(self) -> None:
         """Nothing is held back."""
 
-    def fields(self, ruptures: Ruptures) -> dict[str, Floats]:
+    def fields(self, ruptures: Samples) -> dict[str, Floats]:
         own = self.faults.fields(ruptures, self.motion.inputs)
         return own | ground_fields(self.sites, ruptures.sites)
 
@@ -44,19 +43,20 @@ class BinnedSum(ExactSum):
     def __init__(self, faults: FaultSet, motion: Motion, sites: Sites, out: Reals) -> None:
         super().__init__(faults, motion, sites, out)
         self.ln_levels = np.log(motion.exceedance.levels)
+        accuracy = Accuracy.of(motion.exceedance.model)
+        self.median_step, self.sigma_step = accuracy.median_step, accuracy.sigma_step
+        sigma_nodes = round(LARGEST_SIGMA / self.sigma_step) + 2
         least = self.ln_levels.min() - _LN_MARGIN
         # On a grid through zero, so that the choice of levels moves no rate.
-        self.least = LN_MEDIAN_STEP * np.floor(least / LN_MEDIAN_STEP)
-        self.n_medians = int((self.ln_levels.max() + _LN_MARGIN - self.least) / LN_MEDIAN_STEP)
+        self.least = self.median_step * np.floor(least / self.median_step)
+        self.n_medians = int((self.ln_levels.max() + _LN_MARGIN - self.least) / self.median_step)
         self.bins = [
-            RowWeights(
-                _SIGMA_NODES * self.n_medians, len(sites), _BIN_SLOTS, partial(self._emit, i)
-            )
+            RowWeights(sigma_nodes * self.n_medians, len(sites), _BIN_SLOTS, partial(self._emit, i))
             for i in range(len(self.ln_levels))
         ]
 
-    def add(self, ruptures: Ruptures) -> None:
-        grid = (self.least, LN_MEDIAN_STEP, SIGMA_STEP, self.n_medians)
+    def add(self, ruptures: Samples) -> None:
+        grid = (self.least, self.median_step, self.sigma_step, self.n_medians)
         for part, scenario in self.motion.scenarios(self.fields(ruptures), len(ruptures)):
             sites = ruptures.sites[part]
             motions = self.motion.exceedance.motions(self.motion.region, scenario)
@@ -72,15 +72,14 @@ class BinnedSum(ExactSum):
 
     def _emit(self, imt: int, rows: Ints, weights: Singles) -> None:
         sigma, median = np.divmod(rows[None], self.n_medians)
-        truncation = self.motion.exceedance.model.truncation
         table = np.zeros((rows.size, 1, self.ln_levels.shape[1]), dtype=np.float32)
         add_tails(
-            self.least + LN_MEDIAN_STEP * median,
-            SIGMA_STEP * sigma,
+            self.least + self.median_step * median,
+            self.sigma_step * sigma,
             np.ones(rows.size),
             np.arange(rows.size),
             self.ln_levels[[imt]].astype(np.float32),
-            cuts(truncation.level, truncation.upper_only),
+            cuts(self.motion.exceedance.model.truncation),
             table,
         )
         self.out[:, imt] += weights.T @ table[:, 0]
@@ -93,7 +92,7 @@ class LatticeSum:
         self.lattice, self.motion, self.sites, self.out = lattice, motion, sites, out
         self.weights = RowWeights(lattice.size, len(sites), _LATTICE_SLOTS, self._emit)
 
-    def add(self, ruptures: Ruptures) -> None:
+    def add(self, ruptures: Samples) -> None:
         pairs = (ruptures.sites, ruptures.events, ruptures["rate"], *self.lattice.places(ruptures))
         self.weights.add(
             spread_by_distance, *pairs, self.lattice.kind_of, self.lattice.distances.size
@@ -110,7 +109,7 @@ class LatticeSum:
             if members.size == len(self.sites):
                 self.out += self._product(rows, weights, members)
                 return
-            if members.size < _SITES_WORTH_A_TABLE:
+            if members.size < SITES_WORTH_A_TABLE:
                 break
             rare[members] = False
             own = weights[:, members]

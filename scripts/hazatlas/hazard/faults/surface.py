@@ -6,13 +6,11 @@ import numpy as np
 
 from hazatlas.core.arrays import Bools, Floats
 from hazatlas.core.constants import EARTH_RADIUS_KM
-from hazatlas.core.geodesy import unit_vectors
-from hazatlas.hazard.faults.frame import place, project
+from hazatlas.core.geodesy import equidistant, local_frames
+from hazatlas.hazard.accuracy import Accuracy
+from hazatlas.hazard.faults.frame import place
 from hazatlas.model.sources import ComplexSurface, SimpleSurface
 
-TRACE_TOLERANCE_KM = 0.01
-# No site is nearer than a corner's depth, so a deep corner may move by this share of it.
-DEPTH_TOLERANCE = 0.008
 _FINE_COLUMNS = 257
 _FINE_ROWS = 33
 
@@ -41,20 +39,19 @@ def step_lengths(points: Floats, axis: int) -> Floats:
     return np.linalg.norm(np.diff(points, axis=axis), axis=-1)
 
 
-def simple_mesh(surface: SimpleSurface, axes: Floats) -> Mesh:
+def simple_mesh(surface: SimpleSurface, axes: Floats, accuracy: Accuracy) -> Mesh:
     """The whole trace carried down dip in one compass direction, square to the line of its ends."""
     lon, lat = surface.trace.T
-    up = unit_vectors(lon, lat)
-    east, north = unit_vectors(lon + 90, 0 * lat), unit_vectors(lon, lat + 90)
+    east, north, up = local_frames(lon, lat).swapaxes(0, 1)
     strike = np.arctan2(up[-1] @ east[0], up[-1] @ north[0])
     down_dip = np.cos(strike) * east - np.sin(strike) * north
     rows = []
     for depth in (surface.upper_depth, surface.lower_depth):
         angle = depth / np.tan(np.radians(surface.dip)) / EARTH_RADIUS_KM
-        flat = project(axes, np.cos(angle) * up + np.sin(angle) * down_dip)
+        flat = equidistant(axes, np.cos(angle) * up + np.sin(angle) * down_dip)
         rows.append(np.column_stack([flat, np.full(len(flat), depth)]))
-    points, along = np.array(rows), _fractions(project(axes, up))
-    keep = _needed(along, points.swapaxes(0, 1), np.full((len(along), 2), TRACE_TOLERANCE_KM))
+    points, along = np.array(rows), _fractions(equidistant(axes, up))
+    keep = _needed(along, points.swapaxes(0, 1), np.full((len(along), 2), accuracy.corner_km))
     return Mesh(along[keep], np.array([0.0, 1.0]), np.ascontiguousarray(points[:, keep]))
 
 
@@ -69,9 +66,10 @@ def fine_complex_mesh(surface: ComplexSurface, axes: Floats) -> Mesh:
     return Mesh(along, down, np.stack([_resample(column, down) for column in columns], axis=1))
 
 
-def simplified(mesh: Mesh) -> Mesh:
+def simplified(mesh: Mesh, accuracy: Accuracy) -> Mesh:
     """Without the rows and columns that their neighbours imply."""
-    tolerance = TRACE_TOLERANCE_KM + DEPTH_TOLERANCE * np.abs(mesh.points[..., 2])
+    # No site is nearer than a corner's depth, so a deep corner may move further.
+    tolerance = accuracy.corner_km + accuracy.corner_share * np.abs(mesh.points[..., 2])
     columns = _needed(mesh.along, mesh.points.swapaxes(0, 1), tolerance.T)
     points, tolerance = mesh.points[:, columns], tolerance[:, columns]
     rows = _needed(mesh.down, points, tolerance)

@@ -6,13 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints, Singles
-from hazatlas.core.geodesy import unit_vectors
+from hazatlas.core.geodesy import Cap, arc_km, unit_vectors
 from hazatlas.core.sites import Sites
 from hazatlas.gmm.base import Scenario
 from hazatlas.hazard.exceedance import Exceedance
-from hazatlas.hazard.rectangles import epicentral_reach, reach_km, scenario_at
+from hazatlas.hazard.rectangles import epicentral_reach, scenario_at
 from hazatlas.hazard.zones.emitters import Points, points_near
-from hazatlas.hazard.zones.outline import Cap, arc_km
 from hazatlas.hazard.zones.patterns import Pattern, evaluation_grid, node_scenarios
 from hazatlas.model.hazard_model import Reach
 
@@ -26,7 +25,7 @@ def point_scenarios(points: Points, reach: Reach, sites: Sites) -> Iterator[Batc
     places = unit_vectors(sites.lon, sites.lat)
     outer_km = epicentral_reach(reach, points.ruptures)[1].max()
     near = points_near(points.frames, Cap.around(places), outer_km)
-    up, east, north = np.moveaxis(points.frames[near] @ places.T, 1, 0)  # each [point, site]
+    east, north, up = np.moveaxis(points.frames[near] @ places.T, 1, 0)  # each [point, site]
     repi = arc_km(up)
     point, site = np.nonzero(repi <= outer_km)
     columns = points.ruptures.take(np.arange(len(points.ruptures))[:, None])
@@ -35,7 +34,7 @@ def point_scenarios(points: Points, reach: Reach, sites: Sites) -> Iterator[Batc
         azimuth = np.degrees(np.arctan2(east[pairs], north[pairs]))
         scenario = scenario_at(columns, repi[pairs], azimuth, sites.take(site[part]))
         rates = (points.rates[near[point[part]]][:, points.magnitude] * points.share).T
-        in_reach = getattr(scenario, reach.measure) <= reach_km(reach, columns.mag)
+        in_reach = getattr(scenario, reach.measure) <= reach.at(columns.mag)
         yield scenario, rates * in_reach, site[part]
 
 

@@ -3,26 +3,28 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints, Singles
 from hazatlas.core.constants import EARTH_RADIUS_KM
+from hazatlas.core.geodesy import UP, Cap, arc_km, local_frames, unit_vectors
+from hazatlas.hazard.accuracy import Accuracy
 from hazatlas.hazard.rectangles import Rectangles, epicentral_reach, rectangles_of
-from hazatlas.hazard.zones.outline import Cap, Outline, arc_km, local_frames
-from hazatlas.hazard.zones.patterns import FEW_POINTS, Pattern, layout_for, zone_fineness
-from hazatlas.hazard.zones.polar import POINT_KM, Cells, cells_of
+from hazatlas.hazard.zones.outline import Outline
+from hazatlas.hazard.zones.patterns import FEW_POINTS, Pattern, layout_for
+from hazatlas.hazard.zones.polar import Cells, cells_of
 from hazatlas.hazard.zones.ring_weights import ring_weights
 from hazatlas.hazard.zones.weights import locate_points, point_weights, zone_weights
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.model.sources import AreaSource, PointSources, RuptureShape
 
-# The RMS error in the level that angular nodes may leave. A wide zone averages it away; a
-# point does not, nor does it average over rings, so points get finer ones.
-ZONE_TOLERANCE, POINT_TOLERANCE = 0.014, 0.002
-CLOUD_FINENESS = 1.5
+# A point does not average over rings as a zone does, so points get finer ones.
+LEAST_CLOUD_FINENESS = 1.5
+POINT_LIKE_KM = 40.0  # a zone narrower than this is more like a point
+APART_KM = 1000.0  # points with a gap this wide between them are separate sets
 # The meridians turn between a site and an epicentre, and the strike with them. That moves a
 # rupture's distance by up to 0.4 extent tan(latitude) / R: under 0.6% below this product.
 TURNING_KM = 100.0
@@ -35,7 +37,6 @@ SAME_SHAPE = 1e-3
 class Zone:
     """An area source. Its one pattern has rates per km2."""
 
-    source: AreaSource
     outline: Outline
     patterns: tuple[Pattern]
 
@@ -76,7 +77,7 @@ class Points:
     """The point sources of one region and rupture shape, ordered from south to north."""
 
     region: str
-    frames: Floats  # [point, (up, east, north), xyz]
+    frames: Floats  # [point, (east, north, up), xyz]
     rates: Floats  # [point, magnitude]
     ruptures: Rectangles
     magnitude: Ints  # [rupture]: its column of `rates`
@@ -101,7 +102,7 @@ class Cloud:
     def weights(self, frames: Floats) -> Iterator[Singles]:
         """For each pattern, the amount that falls to each node: [site, node]."""
         widest = int(np.argmax([pattern.radii.size for pattern in self.patterns]))
-        pattern, places = self.patterns[widest], np.ascontiguousarray(frames[:, 0])
+        pattern, places = self.patterns[widest], np.ascontiguousarray(frames[:, UP])
         near = points_near(self.frames, Cap.around(places), pattern.radii[-1])
         if not near.size:
             return
@@ -125,8 +126,8 @@ def points_near(frames: Floats, cap: Cap, km: float) -> Ints:
     """Those of some points, ordered from south to north, that lie within `km` of a disc."""
     km += cap.radius_km
     band = cap.centre[2] + np.array([-km, km]) / EARTH_RADIUS_KM
-    start, stop = np.searchsorted(frames[:, 0, 2], band)
-    return start + np.flatnonzero(arc_km(frames[start:stop, 0] @ cap.centre) <= km)
+    start, stop = np.searchsorted(frames[:, UP, 2], band)
+    return start + np.flatnonzero(arc_km(frames[start:stop, UP] @ cap.centre) <= km)
 
 
 def counted_ruptures(
@@ -146,17 +147,16 @@ def zone_of(model: HazardModel, source: AreaSource) -> Zone | None:
     )
     if not len(ruptures):
         return None
-    outline = Outline.of(source)
-    # A zone under some tens of km across is more like a point.
-    tolerance = max(ZONE_TOLERANCE * min(math.sqrt(outline.area_km2) / 40, 1.0), POINT_TOLERANCE)
-    fineness = zone_fineness(model) if ruptures.extent.max() >= POINT_KM else 1.0
-    tolerance = max(tolerance / fineness, POINT_TOLERANCE)
-    layout = layout_for(model, source.region, ruptures, fineness)
+    accuracy = Accuracy.of(model)
+    outline = Outline.of(source, accuracy)
+    layout = layout_for(model, source.region, ruptures, accuracy.ring_fineness)
     rates = source.rates[magnitude] * share / outline.area_km2
+    tolerance = accuracy.zone_error * min(math.sqrt(outline.area_km2) / POINT_LIKE_KM, 1.0)
     if layout.quadrants > 1:  # a hanging wall makes hazard vary more sharply with the angle
-        tolerance = max(tolerance / 2, POINT_TOLERANCE)
+        tolerance /= 2
+    tolerance = max(tolerance, accuracy.point_error)
     pattern = Pattern(layout, ruptures, rates, model.reach[source.region], tolerance)
-    return Zone(source, outline, (pattern,))
+    return Zone(outline, (pattern,))
 
 
 def merged_points(model: HazardModel, sources: Sequence[PointSources]) -> Points:
@@ -185,7 +185,7 @@ def emitters_of(model: HazardModel) -> tuple[list[Zone | Cloud], list[Points]]:
         elif isinstance(source, AreaSource) and (zone := zone_of(model, source)):
             tabulated.append(zone)
     direct = []
-    for sources in alike.values():
+    for sources in (part for each in alike.values() for part in _far_apart(each)):
         points = merged_points(model, sources)
         if not len(points.ruptures):
             continue
@@ -196,17 +196,36 @@ def emitters_of(model: HazardModel) -> tuple[list[Zone | Cloud], list[Points]]:
     return tabulated, direct
 
 
+def _far_apart(sources: Sequence[PointSources]) -> Iterator[list[PointSources]]:
+    """Sets of points with wide gaps between them, so that far ones never change a set's grid."""
+    from scipy.sparse.csgraph import connected_components
+
+    places = np.concatenate([unit_vectors(source.lon, source.lat) for source in sources])
+    cubes, cube = np.unique(places * EARTH_RADIUS_KM // APART_KM, axis=0, return_inverse=True)
+    count, sets = connected_components(np.abs(cubes[:, None] - cubes).max(axis=2) <= 1)
+    labels = np.split(sets[cube], np.cumsum([source.lon.size for source in sources])[:-1])
+    for label in range(count):
+        yield [
+            replace(source, lon=source.lon[own], lat=source.lat[own], rates=source.rates[own])
+            for source, each in zip(sources, labels, strict=True)
+            if (own := each == label).any()
+        ]
+
+
 def _cloud(model: HazardModel, points: Points) -> Cloud:
-    layout = layout_for(model, points.region, points.ruptures, CLOUD_FINENESS)
-    reach = model.reach[points.region]
+    accuracy, reach = Accuracy.of(model), model.reach[points.region]
+    fineness = max(accuracy.ring_fineness, LEAST_CLOUD_FINENESS)
+    layout = layout_for(model, points.region, points.ruptures, fineness)
     patterns, kept = [], []
     for amounts, distribution in zip(*_factorised(points.rates), strict=True):
         rates = distribution[points.magnitude] * points.share
         if rates.any():
             ruptures = points.ruptures.take(rates > 0)
-            patterns.append(Pattern(layout, ruptures, rates[rates > 0], reach, POINT_TOLERANCE))
+            patterns.append(
+                Pattern(layout, ruptures, rates[rates > 0], reach, accuracy.point_error)
+            )
             kept.append(amounts)
-    return Cloud(points.frames, np.array(kept), tuple(patterns), Cap.around(points.frames[:, 0]))
+    return Cloud(points.frames, np.array(kept), tuple(patterns), Cap.around(points.frames[:, UP]))
 
 
 def _factorised(rates: Floats) -> tuple[Floats, Floats]:

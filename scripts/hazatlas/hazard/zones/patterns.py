@@ -9,15 +9,10 @@ import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints
 from hazatlas.core.measures import PGA, Imt
-from hazatlas.core.sites import Ground, Sites
+from hazatlas.core.sites import ORDINARY_ROCK, Ground, Sites
 from hazatlas.gmm.base import GroundMotionModel, Scenario
-from hazatlas.hazard.rectangles import (
-    Rectangles,
-    epicentral_reach,
-    reach_km,
-    scenario_at,
-    surface_distances,
-)
+from hazatlas.hazard.accuracy import Accuracy
+from hazatlas.hazard.rectangles import Rectangles, epicentral_reach, scenario_at, surface_distances
 from hazatlas.hazard.zones.polar import (
     LONE_NODE_INTERVALS,
     NEAR_FIELD_KM,
@@ -30,7 +25,6 @@ from hazatlas.hazard.zones.polar import (
     polar_grid,
 )
 from hazatlas.model.hazard_model import HazardModel, Reach
-from hazatlas.model.sources import AreaSource
 
 RUPTURE_DISTANCES = frozenset({"rjb", "rrup", "rx", "ry0"})
 # Up to this many points of one shape are summed rupture by rupture, with no pattern.
@@ -38,7 +32,6 @@ FEW_POINTS = 24
 # Rings alone are cheap, so point ruptures get more: this many times, for each sigma that the
 # median falls when the distance grows by a factor of e.
 FINENESS_PER_SIGMA, MOST_FINENESS = 0.8, 3.0
-FINENESS_BY_ZONES = ((12, 3.0), (60, 2.0))  # for models of up to so many zones
 # In the stand-in for hazard, a rupture counts as its rate times exp(this x magnitude).
 MAGNITUDE_GROWTH = 2.5
 MOST_INTERVALS = 32  # in a quadrant
@@ -47,9 +40,10 @@ RUPTURES_AT_ONCE = 16
 DEEP_KM = 50.0
 # The edge of reach follows a rupture's outline. Grids this fine resolve it for every rupture.
 OUTLINING_FINENESS, EDGE_INTERVALS = 2.0, 8
-# Small ruptures are evaluated on fewer angles than their source's grid has, to this error.
-CLASS_TOLERANCE = 0.002
-FAR_KM, FAR_TOLERANCE = 60.0, 0.006
+FAR_KM = 60.0
+# Near the edge of reach, the stand-in for a deep rupture fades over this distance, to this share.
+FADING_KM, FADED_SHARE = 10.0, 0.1
+EDGE_EXTENT_KM = 8.0  # on any grid, a rupture this large has the edge of its reach resolved
 
 
 @dataclass(frozen=True)
@@ -61,6 +55,7 @@ class Layout:
     quadrants: int
     strike: float  # the direction of angle 0
     directional: bool  # False where only the epicentral distance matters
+    accuracy: Accuracy
 
     @property
     def direction(self) -> tuple[float, float]:
@@ -108,12 +103,12 @@ class Pattern:
             squared = rjb**2 + NEAR_FIELD_KM**2
             nearness = 1 / (squared * np.sqrt(squared))  # to the power TYPICAL_DECAY
             if self.reach.measure == "rrup" and some.hypo_depth.max() > DEEP_KM:
-                inside_km = reach_km(self.reach, some.mag) - np.sqrt(rjb**2 + some.ztor**2)
-                nearness *= np.clip(inside_km / 10 + 0.5, 0.1, 1.0)
+                inside_km = self.reach.at(some.mag) - np.sqrt(rjb**2 + some.ztor**2)
+                nearness *= np.clip(inside_km / FADING_KM + 0.5, FADED_SHARE, 1.0)
             hazard += np.einsum("n,nr,nra->ra", importance[batch], counts[batch], nearness)
         # Far away a zone spans a small angle, so errors average out less, and nodes are few.
         far = radii > max(FAR_KM, ruptures.extent.max())
-        tolerance = np.where(far, min(self.tolerance, FAR_TOLERANCE), self.tolerance)
+        tolerance = np.where(far, min(self.tolerance, layout.accuracy.far_error), self.tolerance)
         intervals = intervals_needed(hazard, layout.quadrants, tolerance)
         if layout.rings.fineness >= OUTLINING_FINENESS:
             intervals = np.maximum(intervals, EDGE_INTERVALS * (radii > layout.rings.fine_from_km))
@@ -127,7 +122,9 @@ def evaluation_grid(size_class: int, patterns: Sequence[Pattern]) -> PolarGrid:
     patterns there are changes no value.
     """
     layout, reach = patterns[0].layout, patterns[0].reach
-    finest = _class_grid(layout.rings, layout.quadrants, size_class, reach)
+    finest = _class_grid(
+        layout.rings, layout.quadrants, size_class, reach, layout.accuracy.point_error
+    )
     read = np.zeros(finest.radii.size, dtype=np.int64)
     for pattern in patterns:
         own = pattern.grid.intervals[: read.size]
@@ -136,30 +133,24 @@ def evaluation_grid(size_class: int, patterns: Sequence[Pattern]) -> PolarGrid:
 
 
 @lru_cache(maxsize=1024)
-def _class_grid(rings: Rings, quadrants: int, size_class: int, reach: Reach) -> PolarGrid:
+def _class_grid(
+    rings: Rings, quadrants: int, size_class: int, reach: Reach, error: float
+) -> PolarGrid:
     """The finest grid that any rupture of a size class needs: that of a line of its extent."""
     extent = 2.0 ** (size_class - 1) if size_class else 0.0
     farthest = max([reach.km, *(km for _, km in reach.by_magnitude)])
+    # The fiftieth to spare is for depth, which shortens a chord through the Earth.
     radii = rings.radii(1.02 * farthest + extent + POINT_KM)
     angles = node_angles(2 * MOST_INTERVALS, quadrants)
     beyond_tip = np.maximum(np.abs(radii[:, None] * np.cos(angles)) - extent, 0.0)
     squared = beyond_tip**2 + (radii[:, None] * np.sin(angles)) ** 2 + NEAR_FIELD_KM**2
-    intervals = intervals_needed(squared ** (-TYPICAL_DECAY / 2), quadrants, CLASS_TOLERANCE)
+    intervals = intervals_needed(squared ** (-TYPICAL_DECAY / 2), quadrants, error)
     if quadrants > 1:  # a dipping plane, or another strike, is not this line
-        matters = extent > CLASS_TOLERANCE * np.hypot(radii, NEAR_FIELD_KM)
-        intervals = np.maximum(intervals, 4 * matters)
-    if extent >= 8 or (extent and rings.fineness >= OUTLINING_FINENESS):
+        matters = extent > error * np.hypot(radii, NEAR_FIELD_KM)
+        intervals = np.maximum(intervals, LONE_NODE_INTERVALS * matters)
+    if extent >= EDGE_EXTENT_KM or (extent and rings.fineness >= OUTLINING_FINENESS):
         intervals = np.maximum(intervals, EDGE_INTERVALS * (radii > rings.fine_from_km))
     return polar_grid(radii, intervals, quadrants)
-
-
-def zone_fineness(model: HazardModel) -> float:
-    """How many times finer the grids of zones with finite ruptures are than in a large model.
-
-    Among few zones the errors of the grids do not average out, and finer ones cost little.
-    """
-    zones = sum(isinstance(source, AreaSource) for source in model.sources)
-    return next((fineness for most, fineness in FINENESS_BY_ZONES if zones <= most), 1.0)
 
 
 def layout_for(model: HazardModel, region: str, ruptures: Rectangles, fineness: float) -> Layout:
@@ -172,6 +163,7 @@ def layout_for(model: HazardModel, region: str, ruptures: Rectangles, fineness: 
     strike, quadrants = float(ruptures.strike[0]), 4
     imt = model.imts[0] if model.imts else PGA
     if not directional:
+        # In quarters, so that similar models share their rings.
         wanted = round(4 * FINENESS_PER_SIGMA * max(_steepness(gmm, imt) for gmm in gmms)) / 4
         strike, quadrants, fineness = 0.0, 1, max(fineness, min(wanted, MOST_FINENESS))
     elif (ruptures.strike % 180 == strike % 180).all():
@@ -179,9 +171,10 @@ def layout_for(model: HazardModel, region: str, ruptures: Rectangles, fineness: 
         quadrants = 2 if two_sided else 1
     # Without scatter, exceedance is a step in distance.
     if model.truncation.level < 1.5:
-        fineness = max(fineness, 2.0 if model.truncation.level >= 0.5 else 4.0)
+        least = 2.0 if model.truncation.level >= 0.5 else 4.0
+        fineness = max(fineness, least * math.sqrt(Accuracy.of(model).ring_fineness))
     rings = Rings.for_reach(*epicentral_reach(reach, ruptures), fineness)
-    return Layout(region, rings, quadrants, strike, directional)
+    return Layout(region, rings, quadrants, strike, directional, Accuracy.of(model))
 
 
 def node_scenarios(
@@ -199,7 +192,7 @@ def node_scenarios(
     scenario = scenario_at(columns, repi, azimuth, ground)
     if layout.rings.edge_km is not None:
         return scenario, np.ones(scenario.rrup.shape)
-    limit = reach_km(reach, columns.mag)
+    limit = reach.at(columns.mag)
     if reach.measure == "rrup":
         # One Newton step to the epicentral distance at which the rupture leaves reach.
         slope = (scenario_at(columns, repi + 0.1, azimuth, ground).rrup - scenario.rrup) / 0.1
@@ -209,8 +202,10 @@ def node_scenarios(
 
 def _probe(repi: Sequence[float]) -> Scenario:
     """A vertical rupture of magnitude 6.5, seen across its strike."""
-    rupture = Rectangles(*np.array([[6.5, 0.0, 90.0, 90.0, 8.0, 2.0, 25.0, 12.0]]).T)
-    return scenario_at(rupture, np.array(repi), np.array(90.0), Ground(800.0, True, 50.0, 1.0))
+    sizes = {"mag": 6.5, "strike": 0, "dip": 90, "rake": 90, "hypo_depth": 8, "ztor": 2}
+    sizes |= {"length": 25, "width": 12}
+    rupture = Rectangles(**{name: np.array([value], float) for name, value in sizes.items()})
+    return scenario_at(rupture, np.array(repi), np.array(90.0), ORDINARY_ROCK)
 
 
 @lru_cache(maxsize=256)

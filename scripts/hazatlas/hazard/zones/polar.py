@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints
-from hazatlas.hazard.zones.outline import chord_km
+from hazatlas.core.geodesy import chord_km
 
 # Radii are NEAR_FIELD_KM sinh(i step): even near the site and geometric far from it.
 NEAR_FIELD_KM = 5.0

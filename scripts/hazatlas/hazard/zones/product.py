@@ -5,12 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazatlas.core.arrays import Floats, Ints, Singles
-from hazatlas.hazard.zones.outline import Cap
+from hazatlas.core.arrays import Ints, Singles
 from hazatlas.hazard.zones.tabulation import Table
 
-# The sites of a cluster need nearly the same rows.
-LARGEST_CLUSTER, SMALLEST_CLUSTER, CLUSTER_RADIUS_KM = 256, 64, 40.0
 GATHERED_ENTRIES = 1_000_000  # of tables, for one product: they should stay in the cache
 
 
@@ -20,19 +17,6 @@ class Term(NamedTuple):
     weights: Singles  # [row, site]
     values: Singles
     rows: Ints
-
-
-def clusters(places: Floats, members: Ints) -> Iterator[Ints]:
-    """Halve a set of sites across its longest side until the parts are small and compact."""
-    own = places[members]
-    radius_km = Cap.around(own).radius_km if members.size <= LARGEST_CLUSTER else np.inf
-    few = members.size <= SMALLEST_CLUSTER and radius_km < 5 * CLUSTER_RADIUS_KM
-    if few or radius_km < CLUSTER_RADIUS_KM:
-        yield members
-        return
-    order = np.argpartition(own[:, np.ptp(own, axis=0).argmax()], members.size // 2)
-    yield from clusters(places, members[order[: members.size // 2]])
-    yield from clusters(places, members[order[members.size // 2 :]])
 
 
 def summed_products(factors: Iterable[tuple[Singles, Table]], shape: tuple[int, ...]) -> Singles:

@@ -11,6 +11,7 @@ import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints, Singles
 from hazatlas.core.constants import EARTH_RADIUS_KM
+from hazatlas.core.geodesy import EAST, NORTH, UP
 from hazatlas.core.jit import FAST_MATH, kernel
 
 LANES = 64  # sites at a time
@@ -55,7 +56,7 @@ def ring_weights(
 ) -> None:
     """Fill `out` [ring, site] with each ring's area of the zone in km2.
 
-    `frames` [(up, east, north), xyz, site] are the sites' and `squares` the rings' s.
+    `frames` [(east, north, up), xyz, site] are the sites' and `squares` the rings' s.
     """
     rings = squares.size
     xs, ys = np.empty((following.size, LANES)), np.empty((following.size, LANES))
@@ -129,9 +130,11 @@ def _project(frame: Floats, corners: Floats, xs: Floats, ys: Floats) -> None:
     for corner in range(corners.shape[0]):
         a, b, c = corners[corner, 0], corners[corner, 1], corners[corner, 2]
         for site in range(frame.shape[2]):
-            up = frame[0, 0, site] * a + frame[0, 1, site] * b + frame[0, 2, site] * c
-            east = frame[1, 0, site] * a + frame[1, 1, site] * b + frame[1, 2, site] * c
-            north = frame[2, 0, site] * a + frame[2, 1, site] * b + frame[2, 2, site] * c
+            up = frame[UP, 0, site] * a + frame[UP, 1, site] * b + frame[UP, 2, site] * c
+            east = frame[EAST, 0, site] * a + frame[EAST, 1, site] * b + frame[EAST, 2, site] * c
+            north = (
+                frame[NORTH, 0, site] * a + frame[NORTH, 1, site] * b + frame[NORTH, 2, site] * c
+            )
             scale = EARTH_RADIUS_KM * math.sqrt(2 / max(1 + up, 1e-12))
             xs[corner, site], ys[corner, site] = scale * east, scale * north
 

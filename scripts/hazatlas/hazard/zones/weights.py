@@ -11,6 +11,7 @@ import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints, Singles
 from hazatlas.core.constants import EARTH_RADIUS_KM
+from hazatlas.core.geodesy import EAST, NORTH, UP
 from hazatlas.core.jit import kernel
 
 Cells = Any  # hazard.polar.Cells; importing it would tie the compiled kernels to that file
@@ -68,9 +69,9 @@ def _project(frame: Floats, corners: Floats, strike: Pair, plan: Floats) -> None
     cosine, sine = strike
     for corner in range(corners.shape[0]):
         a, b, c = corners[corner, 0], corners[corner, 1], corners[corner, 2]
-        up = frame[0, 0] * a + frame[0, 1] * b + frame[0, 2] * c
-        east = frame[1, 0] * a + frame[1, 1] * b + frame[1, 2] * c
-        north = frame[2, 0] * a + frame[2, 1] * b + frame[2, 2] * c
+        up = frame[UP, 0] * a + frame[UP, 1] * b + frame[UP, 2] * c
+        east = frame[EAST, 0] * a + frame[EAST, 1] * b + frame[EAST, 2] * c
+        north = frame[NORTH, 0] * a + frame[NORTH, 1] * b + frame[NORTH, 2] * c
         scale = EARTH_RADIUS_KM * math.sqrt(2 / max(1 + up, 1e-12))
         plan[corner, 0] = scale * (north * cosine + east * sine)
         plan[corner, 1] = scale * (north * sine - east * cosine)
@@ -206,7 +207,7 @@ def _turned(
     cosine, sine = strike
     cos_arc = 1 - square / (2 * EARTH_RADIUS_KM**2)
     sin_arc = math.sqrt((1 - cos_arc * cos_arc) * (x * x + y * y))
-    sin_lat, cos_lat = frame[0, 2], frame[2, 2]
+    sin_lat, cos_lat = frame[UP, 2], frame[NORTH, 2]
     east = cos_lat * (x * sine - y * cosine)
     north = cos_lat * cos_arc * (x * cosine + y * sine) - sin_lat * sin_arc
     return _fold(cells, _angle(north * cosine + east * sine, north * sine - east * cosine))
@@ -283,12 +284,18 @@ def locate_points(
     for site in range(places.shape[0]):
         a, b, c = places[site, 0], places[site, 1], places[site, 2]
         for point in range(frames.shape[0]):
-            up = frames[point, 0, 0] * a + frames[point, 0, 1] * b + frames[point, 0, 2] * c
+            up = frames[point, UP, 0] * a + frames[point, UP, 1] * b + frames[point, UP, 2] * c
             square = max(2 * (1 - up) * EARTH_RADIUS_KM**2, 0.0)
             if square >= squares[-1]:
                 continue
-            east = frames[point, 1, 0] * a + frames[point, 1, 1] * b + frames[point, 1, 2] * c
-            north = frames[point, 2, 0] * a + frames[point, 2, 1] * b + frames[point, 2, 2] * c
+            east = (
+                frames[point, EAST, 0] * a + frames[point, EAST, 1] * b + frames[point, EAST, 2] * c
+            )
+            north = (
+                frames[point, NORTH, 0] * a
+                + frames[point, NORTH, 1] * b
+                + frames[point, NORTH, 2] * c
+            )
             angle = _angle(-north * cosine - east * sine, east * cosine - north * sine)
             ring, (sector, across) = _interval(squares, square), _fold(cells, angle)
             cell[pair, 0], cell[pair, 1], cell[pair, 2] = point, sector, ring

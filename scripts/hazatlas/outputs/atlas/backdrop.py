@@ -10,7 +10,6 @@ from shapely.affinity import translate
 from hazatlas.core.grid import Grid
 from hazatlas.core.sites import Sites
 from hazatlas.datasets.countries import all_countries
-from hazatlas.model.outlines import source_shape
 from hazatlas.model.sources import Source
 
 Bounds = tuple[float, float, float, float]
@@ -45,7 +44,8 @@ def backdrop(bounds: Bounds, sources: Sequence[Source]) -> dict[str, Any]:
         near = shapely.intersects(parts, shapely.box(*bounds))
         parts = shapely.simplify(parts, np.where(near, span / 6000, span / 600))
         land = list(parts[near | (shapely.area(parts) > (span / 200) ** 2)])
-    shapes = _repeated_in(window, filter(None, map(source_shape, sources)))
+    outlines = (source.outline() for source in sources)
+    shapes = _repeated_in(window, (shape for shape in outlines if shapely.get_dimensions(shape)))
     edges = [shape.boundary if shape.area else shape for shape in shapes]
     return {
         "land": _geojson("MultiPolygon", land, window),

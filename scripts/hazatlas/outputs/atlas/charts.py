@@ -10,7 +10,7 @@ from hazatlas.core.curves import Curves
 from hazatlas.core.measures import Imt, number_slug
 from hazatlas.outputs.atlas.packing import DataFolder
 from hazatlas.outputs.run_curves import CurvesAt, RunCurves, coarser_cells
-from hazatlas.products.pot.statistics import pot_statistics
+from hazatlas.products.pot.quantities import pot_quantities
 
 # Both hold for the cells, and again for the sites.
 MAX_PLACES = 10_000
@@ -66,7 +66,7 @@ def _chart_values(curves: Curves, imts: Sequence[Imt], return_periods: Sequence[
     count = len(curves.rates)
     spectra = np.empty((count, len(SERIES), len(return_periods), len(curves.imts)))
     for index, imt in enumerate(curves.imts):
-        pot = pot_statistics(*curves.of(imt), return_periods, (95.0,))
-        spectra[..., index] = np.stack([pot.threshold, pot.mean, pot.percentiles[..., 0]], axis=1)
+        pot = pot_quantities(*curves.of(imt), return_periods, (95.0,))
+        spectra[..., index] = np.stack([pot["threshold"], pot["pot_mean"], pot["pot_p95"]], axis=1)
     parts = (curves.select(imts).rates, spectra)
     return np.hstack([part.reshape(count, -1) for part in parts]).astype(np.float32)

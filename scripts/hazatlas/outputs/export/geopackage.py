@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from hazatlas.core.grid import Grid
 from hazatlas.files.atomic import atomic_path
 from hazatlas.model.hazard_model import HazardModel
-from hazatlas.model.outlines import source_shape
 from hazatlas.outputs.export.cell_table import cell_rows
 from hazatlas.outputs.layers import Layer
 
@@ -50,7 +49,7 @@ def write_geopackage(
 
 
 def _write_sources(path: Path, model: HazardModel) -> None:
-    shaped = [(source, shape) for source in model.sources if (shape := source_shape(source))]
+    shaped = [(source, source.outline()) for source in model.sources]
     for name, kind in (("zones", "MultiPolygon"), ("faults", "MultiLineString")):
         chosen = [(source, shape) for source, shape in shaped if shape.geom_type == kind]
         if not chosen:

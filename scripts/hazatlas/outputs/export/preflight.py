@@ -25,7 +25,7 @@ def check_exports(config: Config, layers: Sequence[Layer]) -> None:
         from hazatlas.outputs.export.reprojection import frame_for
 
         frame_for(Grid.from_bounds(config.grid.bounds, config.grid.spacing), export.crs)
-    columns = len(config.imts) * len(config.return_periods) * (5 + len(config.percentiles))
+    columns = len(config.imts) * len(config.return_periods) * (5 + len(config.all_percentiles))
     for key, count, limit in (
         ("geopackage", len(layers), MAX_GEOPACKAGE_MAPS),
         ("workbook", columns, MAX_WORKBOOK_COLUMNS),

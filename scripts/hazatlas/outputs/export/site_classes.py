@@ -23,10 +23,10 @@ def ground_factors(model: HazardModel, imts: Sequence[Imt], vs30: float) -> Floa
     )
     scenario = Scenario(mag=mag, rake=rake, vs30=speed, repi=km, rjb=km, rrup=km, rhypo=km)
     ln_factors = []
-    for branch in (branch for branches in model.branches.values() for branch in branches):
-        if any(getattr(scenario, name) is None for name in branch.gmm.inputs):
+    for gmm in model.gmms:
+        if any(getattr(scenario, name) is None for name in gmm.inputs):
             return None
-        ln_median, sigma = branch.gmm.ln_median_and_sigma(scenario, imts)
+        ln_median, sigma = gmm.ln_median_and_sigma(scenario, imts)
         if not np.allclose(sigma, sigma[..., :1], rtol=0, atol=1e-9):
             return None
         shift = ln_median[..., 1:] - ln_median[..., :1]

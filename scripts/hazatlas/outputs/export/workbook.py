@@ -20,7 +20,7 @@ from hazatlas.files.atomic import atomic_path
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.outputs.export.site_classes import GROUND_TYPES, ground_factors
 from hazatlas.outputs.run_curves import CurvesAt, RunCurves, coarser_cells
-from hazatlas.products.pot.statistics import pot_statistics
+from hazatlas.products.pot.quantities import percentile_quantity, pot_quantities
 
 MAX_CELL_VALUES = 1_000_000  # more would make a workbook that is slow to open
 _CURVES_AT_ONCE = 200_000
@@ -36,7 +36,10 @@ def write_workbook(path: Path, config: Config, model: HazardModel, run: RunCurve
         ("slope", "Of the hazard curve at the threshold, in log-log, without its sign."),
         ("pot_mean, pot_std, pot_cov", "Mean, standard deviation and CoV of motion beyond it."),
         ("pot_p95", "Its 95th percentile; likewise any other."),
-        ("Empty cells", "The hazard curve does not reach the rate."),
+        (
+            "Empty cells",
+            "The hazard curve does not reach the rate, or ends too early for the value.",
+        ),
     ]
     if (sites := run.sites) is not None:
         places = zip(sites.names, sites.lon, sites.lat, sites.vs30, strict=True)
@@ -66,17 +69,18 @@ def write_workbook(path: Path, config: Config, model: HazardModel, run: RunCurve
         book.save(partial)
 
 
+def _quantities(config: Config) -> dict[str, str]:
+    """Each with its unit."""
+    units = {"threshold": " (g)", "slope": "", "pot_mean": " (g)", "pot_std": " (g)", "pot_cov": ""}
+    return units | dict.fromkeys(map(percentile_quantity, config.all_percentiles), " (g)")
+
+
 def _headers(config: Config) -> list[str]:
-    quantities = [("threshold", " (g)"), ("slope", ""), ("pot_mean", " (g)"), ("pot_std", " (g)")]
-    quantities += [
-        ("pot_cov", ""),
-        *((f"pot_p{number_slug(p)}", " (g)") for p in config.percentiles),
-    ]
     return [
         f"{quantity} {imt} {number_slug(years)}yr{unit}"
         for imt in config.imts
         for years in config.return_periods
-        for quantity, unit in quantities
+        for quantity, unit in _quantities(config).items()
     ]
 
 
@@ -84,8 +88,8 @@ def _values(curves: Curves, config: Config) -> Floats:
     """[place, column], in the order of `_headers`."""
     parts = []
     for imt in config.imts:
-        pot = pot_statistics(*curves.of(imt), config.return_periods, config.percentiles)
-        columns = np.dstack([pot.threshold, pot.slope, pot.mean, pot.std, pot.cov, pot.percentiles])
+        pot = pot_quantities(*curves.of(imt), config.return_periods, config.all_percentiles)
+        columns = np.dstack([pot[name] for name in _quantities(config)])
         parts.append(columns.reshape(len(columns), -1))
     return np.hstack(parts)
 

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from hazatlas.config.schema import Config
 from hazatlas.core.curves import Curves
 from hazatlas.core.sites import Sites
-from hazatlas.files.atomic import atomic_path
-from hazatlas.outputs.colours import CLASS_COLOURS
+from hazatlas.outputs.colours import BLUE, LINE_COLOURS, ORANGE
+from hazatlas.outputs.figures.style import save_figure, styled
 from hazatlas.products.ec8.codes import SPECTRUM_TYPES, Shape, design_spectrum, eurocode_shape
 from hazatlas.products.ec8.fit import fit_spectra
 from hazatlas.products.ec8.flags import FLAG_LABELS
@@ -20,7 +20,6 @@ from hazatlas.products.spectra import uniform_hazard_spectra
 MOST_SITES = 9
 COLUMNS = 3
 RATE_LIMITS = (1e-6, 1.0)  # per year
-BLUE, ORANGE = "#0072B2", "#D55E00"
 
 
 def spectra_figure(curves: Curves, sites: Sites, config: Config) -> Figure:
@@ -59,7 +58,7 @@ def curves_figure(curves: Curves, sites: Sites, config: Config) -> Figure:
     figure, panels = _page(sites, title.format(*years))
     ends = 1 / np.array(years)
     for number, imt in enumerate(config.imts):
-        colour = (BLUE, ORANGE, *CLASS_COLOURS[2:4], *CLASS_COLOURS[8:])[number % 12]
+        colour = LINE_COLOURS[number % len(LINE_COLOURS)]
         levels, rates = curves.of(imt)
         line = fit_power_law(levels, rates, years)
         for i, axes in enumerate(panels):
@@ -76,11 +75,11 @@ def curves_figure(curves: Curves, sites: Sites, config: Config) -> Figure:
     return figure
 
 
-def save_figure(figure: Figure, paths: list[Path], dpi: int) -> None:
-    """Write a figure in the format of each path."""
-    for path in paths:
-        with atomic_path(path) as partial:
-            figure.savefig(partial, dpi=dpi)
+@styled({})
+def save_site_figures(curves: Curves, sites: Sites, config: Config, folder: Path) -> None:
+    """Write `ec8_site_spectra` and `ec8_site_curves`."""
+    for name, draw in (("spectra", spectra_figure), ("curves", curves_figure)):
+        save_figure(draw(curves, sites, config), folder, f"ec8_site_{name}", config.figures)
 
 
 def _page(sites: Sites, title: str) -> tuple[Figure, list[Axes]]:

@@ -14,9 +14,9 @@ from matplotlib.patches import Patch
 from hazatlas.config.schema import FigureSettings
 from hazatlas.core.arrays import Singles
 from hazatlas.core.measures import number_slug
-from hazatlas.files.atomic import atomic_path
 from hazatlas.outputs.colours import COLORMAPS, class_legend, colour_limits
 from hazatlas.outputs.figures.canvas import Canvas
+from hazatlas.outputs.figures.style import save_figure, styled
 from hazatlas.outputs.geotiff import read_geotiff
 from hazatlas.outputs.layers import Layer, MapFigure
 
@@ -26,8 +26,6 @@ _SKEW = 12  # a maximum this many times the median gets a square-root scale
 # Inches.
 PAGE_WIDTH, NARROWEST_PANEL, WIDEST_PANEL = 7.2, 1.7, 4.6
 LEFT, SCALE_ROOM, LEGEND_ROOM, TITLE_ROOM, TOP, LINE = 0.35, 0.52, 1.5, 0.36, 0.3, 0.11
-STYLE: dict[Any, Any] = {"font.size": 7, "text.parse_math": False, "svg.hashsalt": "hazatlas"}
-_NO_DATE: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ class _Panel:
     peak: tuple[float, float] | None  # map coordinates of the maximum
 
 
-@mpl.rc_context(STYLE)
+@styled({"font.size": 7})
 def save_map_figure(
     spec: MapFigure, canvas: Canvas, maps: Path, caption: str, settings: FigureSettings, out: Path
 ) -> None:
@@ -74,9 +72,7 @@ def save_map_figure(
         _draw_panel(axes, panel, peers, canvas, settings)
     figure.text(0.5, 1 - 0.08 / page_height, spec.title, ha="center", va="top", fontsize=10)
     figure.text(LEFT / page_width, 0.06 / page_height, "\n".join(foot), fontsize=5.5, va="bottom")
-    for suffix in settings.formats:
-        with atomic_path(out / f"{spec.name}.{suffix}") as partial:
-            figure.savefig(partial, metadata=_NO_DATE[suffix])
+    save_figure(figure, out, spec.name, settings)
 
 
 def _read_panel(

@@ -7,18 +7,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from hazatlas.config.schema import Config
 from hazatlas.core.arrays import Floats
 from hazatlas.core.measures import PGA, Imt
-from hazatlas.files.atomic import atomic_path
 from hazatlas.hazard.disaggregation.bins import DISTANCE_NAMES
 from hazatlas.model.hazard_model import HazardModel
+from hazatlas.outputs.colours import AMBER, BLUE, GREEN, GREY, ORANGE
+from hazatlas.outputs.figures.style import plain_log_ticks, save_figure, styled
 from hazatlas.outputs.soil_names import figure_names, method_bases
 from hazatlas.products.spectra import uniform_hazard_spectra
 from hazatlas.soil.hazard.amplification import fit_amplification
@@ -27,23 +26,19 @@ from hazatlas.soil.hazard.site import SoilHazard, StudySite, band_names
 from hazatlas.soil.response.profiles import Profile
 from hazatlas.soil.response.simulations import Analyses
 
-# Okabe & Ito's colours.
-BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#8c8c8c"
-STYLE: dict[Any, Any] = {"font.size": 8, "text.parse_math": False, "svg.hashsalt": "hazatlas"}
 LINES: dict[str, dict[str, Any]] = {
     "rock": {"label": "Rock", "color": GREY, "ls": ":"},
     "level0": {"label": "Level 0 (not probabilistic)", "color": GREEN, "ls": "-."},
-    "level1": {"label": "Level 1", "color": RED, "ls": "--"},
-    "level2_fa": {"label": "Fa", "color": ORANGE, "ls": "--"},
+    "level1": {"label": "Level 1", "color": ORANGE, "ls": "--"},
+    "level2_fa": {"label": "Fa", "color": AMBER, "ls": "--"},
     "level2_cacv": {"label": "Ca with Cv", "color": BLUE},
     "level2_multi": {"label": "Level 2, multi-SAF mean", "color": BLUE},
-    "level3_gmm": {"label": "Linear, in the ground-motion model", "color": ORANGE, "ls": "--"},
+    "level3_gmm": {"label": "Linear, in the ground-motion model", "color": AMBER, "ls": "--"},
     "level3_single": {"label": "Single-SAF", "color": BLUE, "ls": "-."},
     "level3_multi": {"label": "Level 3, multi-SAF mean", "color": "black"},
 }
 THIN: dict[str, Any] = {"color": GREY, "lw": 0.4, "alpha": 0.5}
 SHOWN_PERIOD, SHOWN_RETURN_PERIOD = 0.1, 475.0  # the paper's, or else the nearest of the run
-_NO_DATE: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
 @dataclass(frozen=True)
@@ -65,7 +60,7 @@ class Case:
 Panel = Callable[[Axes, Case], None]
 
 
-@mpl.rc_context(STYLE)
+@styled({"font.size": 8})
 def draw_figures(cases: Sequence[Case], page: int, folder: Path) -> None:
     """Draw every figure for a few sites."""
     config = cases[0].config
@@ -94,10 +89,7 @@ def draw_figures(cases: Sequence[Case], page: int, folder: Path) -> None:
         note = f"{hazard} Level 0 is {bases['level0']}."
         pages.append((f"Levels 0 to 3, {period:g} years", [panel], note))
     for name, (title, rows, note) in zip(figure_names(config, page), pages, strict=True):
-        figure = _page(cases, title, rows, note)
-        for suffix in config.figures.formats:
-            with atomic_path(folder / f"{name}.{suffix}") as target:
-                figure.savefig(target, dpi=config.figures.dpi, metadata=_NO_DATE[suffix])
+        save_figure(_page(cases, title, rows, note), folder, name, config.figures)
 
 
 def _page(cases: Sequence[Case], title: str, rows: list[Panel], note: str) -> Figure:
@@ -158,11 +150,11 @@ def _earthquakes(axes: Axes, case: Case, years: float) -> None:
             ("Modal earthquake", "^", found.modal_distance, found.modal_magnitude),
         ):
             mw = moment_magnitudes(model, np.array(magnitude))
-            axes.plot(distance, mw, marker, color=ORANGE, mec="black", label=label)
+            axes.plot(distance, mw, marker, color=AMBER, mec="black", label=label)
         axes.set_xlabel(f"{DISTANCE_NAMES[bins.measure]} (km)")
     known = np.isfinite(np.add(analyses.magnitudes, analyses.distances))
     label = "Motions" if known.all() else f"Motions ({known.sum()} have a magnitude and distance)"
-    axes.plot(analyses.distances, analyses.magnitudes, "o", ms=3, color=RED, label=label)
+    axes.plot(analyses.distances, analyses.magnitudes, "o", ms=3, color=ORANGE, label=label)
 
 
 def _record_spectra(axes: Axes, case: Case) -> None:
@@ -249,10 +241,4 @@ def _spectra(
 def _plain_ticks(axes: Axes) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         if axis.get_scale() == "log":
-            low, high = axis.get_view_interval()
-            steps = (
-                (1,) if high > 50 * low else (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 5, 7)
-            )
-            axis.set_major_locator(LogLocator(subs=steps))
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-            axis.set_minor_formatter(NullFormatter())
+            plain_log_ticks(axis)

@@ -1,25 +1,24 @@
-"""What the figures of a site's report share: their size, colours, axes and record."""
+"""What the figures of a site's report share: their size, axes and record."""
 
-import io
 from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#555555"
-_COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000")  # Okabe & Ito
+from hazatlas.outputs.colours import LINE_COLOURS
+from hazatlas.outputs.figures.style import plain_log_ticks, rendered
+
 _DASHES = ("-", "--", "-.", ":")
 _DPI = 130
 # In inches. Fixed margins take half the time of a layout engine, which draws twice.
 _CELL_WIDTH, _CELL_HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 3.9, 3.05, 0.75, 0.2, 0.36, 0.55
 
-STYLE: Any = {
+REPORT_STYLE: dict[str, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.grid": True,
@@ -30,8 +29,6 @@ STYLE: Any = {
     "legend.fontsize": 8,
     "legend.framealpha": 0.9,
     "legend.edgecolor": "none",
-    "text.parse_math": False,  # users' names may hold dollar signs
-    "axes.formatter.useoffset": False,
 }
 
 
@@ -80,16 +77,9 @@ def log_axes(axes: Axes, x: bool = True, y: bool = True) -> None:
             plain_log_ticks(axis)
 
 
-def plain_log_ticks(axis: Axis) -> None:
-    """Label decades as 0.01 and 1e-05, and draw no minor ticks."""
-    axis.set_major_locator(LogLocator(numticks=9))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("e-0", "e-")))
-    axis.set_minor_locator(NullLocator())
-
-
 def line_styles(count: int) -> list[dict[str, Any]]:
     """Styles that differ in both colour and dashes."""
-    styles = zip(range(count), cycle(_COLOURS), cycle(_DASHES))
+    styles = zip(range(count), cycle(LINE_COLOURS), cycle(_DASHES))
     return [{"color": colour, "linestyle": dashes} for _, colour, dashes in styles]
 
 
@@ -100,9 +90,5 @@ def markers_for(periods: NDArray[np.float64]) -> dict[str, Any]:
 
 def finish(figure: Figure, name: str, section: str, caption: str) -> Picture:
     """Render a figure."""
-    buffer = io.BytesIO()
-    figure.savefig(
-        buffer, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 4}
-    )
     columns = round(figure.get_figwidth() / (_CELL_WIDTH + 0.2))
-    return Picture(name, section, caption, buffer.getvalue(), columns)
+    return Picture(name, section, caption, rendered(figure, "png", _DPI), columns)

@@ -11,17 +11,11 @@ from hazatlas.core.arrays import Floats
 from hazatlas.core.measures import Imt
 from hazatlas.hazard.disaggregation.bins import DISTANCE_NAMES
 from hazatlas.hazard.disaggregation.site import Contributions, Disaggregation
+from hazatlas.outputs.colours import BLUE, ORANGE
+from hazatlas.outputs.figures.style import plain_log_ticks
 from hazatlas.outputs.layers import Layer
 from hazatlas.outputs.report.analysis import SiteAnalysis
-from hazatlas.outputs.report.drawing import (
-    BLUE,
-    ORANGE,
-    Picture,
-    finish,
-    label,
-    panels,
-    plain_log_ticks,
-)
+from hazatlas.outputs.report.drawing import Picture, finish, label, panels
 
 _SHARE_SHOWN = 0.995
 _MOST_FIGURES = 8  # past this, only one return period is drawn

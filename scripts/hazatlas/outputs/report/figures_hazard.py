@@ -13,19 +13,9 @@ from hazatlas.core.arrays import Floats
 from hazatlas.core.constants import EARTH_RADIUS_KM
 from hazatlas.core.measures import Imt
 from hazatlas.datasets.countries import all_countries
-from hazatlas.model.sources import AreaSource, ComplexSurface, PointSources, SimpleSurface, Source
+from hazatlas.outputs.colours import BLUE, GREY, ORANGE
 from hazatlas.outputs.report.analysis import SiteAnalysis
-from hazatlas.outputs.report.drawing import (
-    BLUE,
-    GREY,
-    ORANGE,
-    Picture,
-    finish,
-    label,
-    line_styles,
-    log_axes,
-    panels,
-)
+from hazatlas.outputs.report.drawing import Picture, finish, label, line_styles, log_axes, panels
 from hazatlas.outputs.report.tables import pot_distribution
 from hazatlas.products.pot.distribution import single_event_density
 from hazatlas.products.pot.tail import extended_rates
@@ -70,12 +60,13 @@ def _location(axes: Axes, analysis: SiteAnalysis) -> None:
     borders = shapely.clip_by_rect(shapely.boundary(list(all_countries().values())), *window)
     lines = [shapely.get_coordinates(line) for line in shapely.get_parts(borders)]
     axes.add_collection(LineCollection(lines, colors="#999999", linewidths=0.7))
-    outlines = [_near(lon, line) for source in analysis.model.sources for line in _outline(source)]
+    shapes = [source.outline() for source in analysis.model.sources]
+    edges = shapely.get_parts([s.boundary if s.area else s for s in shapes if s.length])
+    outlines = [_near(lon, shapely.get_coordinates(edge)) for edge in edges]
     if outlines:
         axes.add_collection(LineCollection(outlines, colors=BLUE, linewidths=0.7, label="Sources"))
-    points = [s for s in analysis.model.sources if isinstance(s, PointSources)]
-    if points:
-        places = _near(lon, np.concatenate([np.column_stack([s.lon, s.lat]) for s in points]))
+    if points := [shape for shape in shapes if not shape.length]:
+        places = _near(lon, shapely.get_coordinates(points))
         axes.plot(*places.T, ".", color=BLUE, markersize=2, label="Point sources")
     axes.plot(lon, lat, "*", color=ORANGE, markersize=13, markeredgecolor="white", label="Site")
     axes.set(xlim=window[::2], ylim=window[1::2], aspect=1 / squeeze)
@@ -88,19 +79,6 @@ def _near(lon: float, line: Floats) -> Floats:
     """A line without a jump at the date line, on the site's side of the globe."""
     lons = np.unwrap(line[:, 0], period=360)
     return np.column_stack([lons + 360 * round((lon - lons[0]) / 360), line[:, 1]])
-
-
-def _outline(source: Source) -> list[Floats]:
-    if isinstance(source, AreaSource):
-        return [np.vstack([ring, ring[:1]]) for ring in source.rings]
-    surface = getattr(source, "surface", None)
-    if surface is None:
-        return []
-    if isinstance(surface, SimpleSurface):
-        return [surface.trace]
-    if isinstance(surface, ComplexSurface):
-        return [np.vstack([surface.edges[0], surface.edges[-1][::-1], surface.edges[0][:1]])]
-    return [np.vstack([plane, plane[:1]]) for plane in surface.corners]
 
 
 def _smooth_curve(analysis: SiteAnalysis, imt: Imt) -> tuple[Floats, Floats]:

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hazatlas.core.measures import Imt
+from hazatlas.outputs.colours import GREEN
 from hazatlas.outputs.report.analysis import SiteAnalysis
 from hazatlas.outputs.report.drawing import (
-    GREEN,
     Picture,
     finish,
     label,

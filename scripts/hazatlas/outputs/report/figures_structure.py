@@ -7,11 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hazatlas.core.measures import Imt
+from hazatlas.outputs.colours import BLUE, GREY, ORANGE
 from hazatlas.outputs.report.analysis import SiteAnalysis
 from hazatlas.outputs.report.drawing import (
-    BLUE,
-    GREY,
-    ORANGE,
     Picture,
     finish,
     label,

@@ -7,7 +7,7 @@ import numpy as np
 
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.residual import Residual
-from hazatlas.hazard.scenarios import site_scenarios
+from hazatlas.hazard.routes import site_ruptures
 from hazatlas.hazard.validity import range_notices
 from hazatlas.outputs.report.analysis import SiteAnalysis
 from hazatlas.products.risk.structure import spectral_displacement
@@ -48,7 +48,7 @@ def _out_of_reach(analysis: SiteAnalysis) -> str:
     )
     if abs(lon) <= 90:
         swapped = Sites.on(analysis.site.ground(0), lat, lon)
-        if next(site_scenarios(analysis.model, swapped), None):
+        if next(site_ruptures(analysis.model, swapped), None):
             return (
                 f"{text} Longitude and latitude may be swapped: the model covers longitude "
                 f"{lat:g}, latitude {lon:g}."

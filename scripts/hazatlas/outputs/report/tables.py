@@ -42,7 +42,7 @@ def site_tables(analysis: SiteAnalysis) -> dict[str, list[Row]]:
 def pot_distribution(analysis: SiteAnalysis, imt: Imt, years: float) -> PotDistribution:
     """The distribution over one of the thresholds."""
     levels, rates = analysis.curves.of(imt)
-    return PotDistribution(levels, rates[0], years)
+    return PotDistribution(levels, rates[0], years, resolved=True)
 
 
 def _pot(pot: PotGrid, imts: tuple[Imt, ...]) -> Iterator[Row]:

@@ -1,7 +1,6 @@
 """Write one site's tables, figures and report into a folder."""
 
 import logging
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +9,11 @@ from hazatlas.config.schema import Config
 from hazatlas.core.errors import InputError
 from hazatlas.core.sites import Sites
 from hazatlas.datasets.load import load_model
-from hazatlas.files.atomic import atomic_path, write_text
+from hazatlas.files.atomic import write_bytes, write_text
 from hazatlas.files.csv_out import write_csv
+from hazatlas.outputs.figures.style import styled
 from hazatlas.outputs.report.analysis import SiteAnalysis, analyse_site
-from hazatlas.outputs.report.drawing import STYLE, Picture
+from hazatlas.outputs.report.drawing import REPORT_STYLE, Picture
 from hazatlas.outputs.report.notices import model_notices, site_warnings
 from hazatlas.outputs.report.page import render_page
 from hazatlas.outputs.report.tables import Row, site_tables
@@ -55,15 +55,12 @@ def write_site_report(
     for table, rows in tables.items():
         _write_rows(folder / f"{table}.csv", analysis.site, rows)
     for picture in pictures:
-        with atomic_path(folder / f"{picture.name}.png") as partial:
-            partial.write_bytes(picture.png)
+        write_bytes(folder / f"{picture.name}.png", picture.png)
     write_text(folder / REPORT, page)
     return folder / REPORT
 
 
 def _pictures(analysis: SiteAnalysis) -> list[Picture]:
-    import matplotlib.style
-
     from hazatlas.outputs.report.figures_disaggregation import disaggregation_pictures
     from hazatlas.outputs.report.figures_hazard import hazard_pictures
     from hazatlas.outputs.report.figures_spectra import spectra_pictures
@@ -75,9 +72,7 @@ def _pictures(analysis: SiteAnalysis) -> list[Picture]:
     if len(imts) > _MOST_IMTS_DRAWN:
         logger.warning("Figures show %d intensity measures; tables hold all.", _MOST_IMTS_DRAWN)
     makers = (hazard_pictures, disaggregation_pictures, spectra_pictures, structure_pictures)
-    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
-        # A source's name may be in a script that the figure font lacks. The tables show it.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    with styled(REPORT_STYLE):
         return [picture for make in makers for picture in make(analysis, imts[:_MOST_IMTS_DRAWN])]
 
 

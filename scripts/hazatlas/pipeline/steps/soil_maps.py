@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,14 +13,14 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
 from hazatlas.files.archive import Archive, write_archive
-from hazatlas.hazard.engine import build_tables, hazard_curves
+from hazatlas.hazard.engine import hazard_curves
 from hazatlas.hazard.grounds import tabled_vs30
 from hazatlas.hazard.levels import choose_levels
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.pipeline.plan import Plan
 from hazatlas.pipeline.store.curve_tiles import CurveTile, write_curve_tile
 from hazatlas.pipeline.store.soil import load_analyses
-from hazatlas.pipeline.store.tables import load_tables, save_tables
+from hazatlas.pipeline.store.tables import load_tables, write_tables
 from hazatlas.readers.soil_map import sample_soil
 from hazatlas.readers.study_sites import map_sites
 from hazatlas.soil.hazard.amplification import (
@@ -67,7 +66,7 @@ def store_level1_tables(
     cells = np.concatenate([plan.cells(tile) for tile in plan.tiles.values()])
     vs30 = np.concatenate([stored.array(f"{tile}/vs30") for tile in plan.tiles])
     sites = _on_soil(model, config, *plan.grid.centres(cells), vs30)
-    save_tables(build_tables(model, imts, choose_levels(model, imts), sites), out)
+    write_tables(model, imts, choose_levels(model, imts), sites, out)
     # Compile the kernels before the tiles need them.
     hazard_curves(load_tables(out), sites.take(np.flatnonzero(~np.isnan(vs30))[:1]))
 
@@ -89,7 +88,7 @@ def store_level1_tile(
 def _on_soil(model: HazardModel, config: Config, lon: Floats, lat: Floats, vs30: Floats) -> Sites:
     assert config.soil.map is not None
     tabled = tabled_vs30(model, vs30, config.soil.map.vs30_step_percent)
-    return replace(Sites.on(model.ground, lon, lat), vs30=tabled)
+    return Sites.on(model.ground, lon, lat).with_ground(vs30=tabled)
 
 
 def store_surface_tile(
@@ -112,7 +111,7 @@ def store_surface_tile(
             own = {name: column[start : start + len(sites)] for name, column in values.items()}
             start += len(sites)
             if "vs30" in own:
-                sites = replace(sites, vs30=own["vs30"])
+                sites = sites.with_ground(vs30=own["vs30"])
             yield sites, surface_curves(curves, own, functions, config)
 
     write_curve_tile(out, blocks(), tile.origin)

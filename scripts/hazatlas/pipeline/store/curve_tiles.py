@@ -1,6 +1,7 @@
 """Stored hazard curves, of a tile or of the named sites, in blocks of sites."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +9,15 @@ import numpy as np
 
 from hazatlas.core.curves import Curves
 from hazatlas.core.measures import Imt
-from hazatlas.core.sites import Sites
+from hazatlas.core.sites import SITE_PARAMETERS, Sites, ground_arrays
 from hazatlas.files.archive import Archive, write_archive
 
 BLOCK_SITES = 4096
-_SITE_FIELDS = ("lon", "lat", "vs30", "vs30_measured", "z1pt0", "z2pt5")
+_SITE_ROWS = (
+    "lon",
+    "lat",
+    *SITE_PARAMETERS,
+)  # a new parameter goes last, so older tiles still open
 
 
 def site_blocks(sites: Sites) -> Iterator[Sites]:
@@ -30,7 +35,7 @@ def write_curve_tile(path: Path, blocks: Iterable[tuple[Sites, Curves]], origin:
                 header["imts"] = [str(imt) for imt in curves.imts]
                 add("levels", curves.levels)
             header["names"].append(sites.names)
-            add(f"{block}/sites", np.stack([getattr(sites, field) for field in _SITE_FIELDS]))
+            add(f"{block}/sites", np.stack([getattr(sites, field) for field in _SITE_ROWS]))
             # One array an intensity measure, so that a product reads only those it needs.
             for imt in curves.imts:
                 add(f"{block}/{imt.slug}", curves.of(imt)[1].astype(np.float32, copy=False))
@@ -55,9 +60,10 @@ class CurveTile(Archive):
         wanted = stored if imts is None else tuple(imts)
         levels = self.array("levels")[[stored.index(imt) for imt in wanted]]
         for block, names in enumerate(self.header["names"]):
-            fields = dict(zip(_SITE_FIELDS, self.array(f"{block}/sites").copy(), strict=True))
-            fields["vs30_measured"] = fields["vs30_measured"].astype(bool)
-            sites = Sites(**fields, names=tuple(names))
+            sites = Sites(
+                **dict(zip(_SITE_ROWS, self.array(f"{block}/sites").copy(), strict=False))
+            )
+            sites = replace(sites, **ground_arrays(sites), names=tuple(names))
             rates = np.empty((len(wanted), len(sites), levels.shape[1]), np.float32)
             for index, imt in enumerate(wanted):
                 rates[index] = self.array(f"{block}/{imt.slug}")

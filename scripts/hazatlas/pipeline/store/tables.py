@@ -1,11 +1,7 @@
-"""Tables on disk: built by one job, and memory-mapped by many.
+"""Tables on disk: built by one job, and memory-mapped by many."""
 
-The folder holds a pickle, so load only tables that you built.
-"""
-
-import pickle
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,53 +12,40 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
 from hazatlas.files.atomic import atomic_path
-from hazatlas.hazard.engine import Tables, empty_tables, tables_to_keep
-from hazatlas.hazard.grounds import GroundKey
+from hazatlas.files.objects import decode, encode
+from hazatlas.gmm.registry import get_gmm
+from hazatlas.hazard.engine import Tables, empty_tables
+from hazatlas.hazard.zones.route import tables_to_keep
 from hazatlas.hazard.zones.tabulation import Table
 from hazatlas.model.hazard_model import HazardModel
 
-INDEX, VALUES = "index.pickle", "values.f32"
-
-
-def save_tables(tables: Tables, folder: Path) -> None:
-    """Write tables to a folder, whole or not at all."""
-    kept = ((key, table) for key, each in tables.kept.items() for table in each.values())
-    _write(tables, kept, Path(folder))
+INDEX, VALUES = "index.bin", "values.f32"
 
 
 def write_tables(
     model: HazardModel, imts: Sequence[Imt], levels: ArrayLike, sites: Sites, folder: Path
 ) -> None:
-    """`build_tables` and `save_tables` in one, holding only a part of the tables at a time."""
+    """Build and store the tables that some sites need, holding only a part at a time."""
     tables = empty_tables(model, imts, levels, sites)
-    _write(tables, tables_to_keep(tables, sites), Path(folder))
-
-
-def _write(tables: Tables, kept: Iterable[tuple[GroundKey, Table]], folder: Path) -> None:
     with atomic_path(folder) as partial:
         partial.mkdir()
         entries = []
         with (partial / VALUES).open("wb") as stream:
-            for key, table in kept:
+            for key, table in tables_to_keep(tables.zones, sites):
                 stream.write(table.values.data)
                 checksum = zlib.crc32(table.values.data)
                 entries.append((key, table.pattern, table.rings, len(table.values), checksum))
-        index = pickle.dumps((replace(tables, kept={}, verify=None), entries), protocol=5)
-        with (partial / INDEX).open("wb") as stream:
-            stream.writelines([zlib.crc32(index).to_bytes(4), index])
+        (partial / INDEX).write_bytes(encode((tables, entries), lambda gmm: gmm.name))
 
 
 def load_tables(folder: Path) -> Tables:
     """Map saved tables into memory. Each one's checksum is tested when it is first needed."""
     folder = Path(folder)
     try:
-        index = memoryview((folder / INDEX).read_bytes())
+        tables, entries = decode((folder / INDEX).read_bytes(), get_gmm)
         size = (folder / VALUES).stat().st_size
-    except OSError as error:
+    except (OSError, ValueError) as error:
         raise _damaged(folder) from error
-    if len(index) <= 4 or zlib.crc32(index[4:]).to_bytes(4) != index[:4]:
-        raise _damaged(folder)
-    tables, entries = pickle.loads(index[4:])
     shape = sum(rows for *_, rows, _ in entries), tables.levels.size
     if size != 4 * shape[0] * shape[1]:
         raise _damaged(folder)
@@ -70,7 +53,7 @@ def load_tables(folder: Path) -> Tables:
     unchecked, start = {}, 0
     for key, pattern, rings, rows, checksum in entries:
         table = Table(pattern, rings, values[start : start + rows])
-        tables.kept.setdefault(key, {})[pattern] = table
+        tables.zones.kept.setdefault(key, {})[pattern] = table
         unchecked[table] = checksum
         start += rows
 
@@ -80,7 +63,7 @@ def load_tables(folder: Path) -> Tables:
                 raise _damaged(folder)
             del unchecked[table]
 
-    return replace(tables, verify=verify)
+    return replace(tables, zones=replace(tables.zones, verify=verify))
 
 
 def _damaged(folder: Path) -> InputError:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
-from hazatlas.products.pot.extended import describe_gaps, extended_pot
+from hazatlas.products.pot.statistics import describe_gaps, extended_pot
 from hazatlas.products.pot.tail import TailRule, extended_rates, split_curves
 
 _STEP = 1e-7  # in ln level, of the difference that gives a density
@@ -25,18 +25,24 @@ class PotDistribution:
     """
 
     def __init__(
-        self, levels: ArrayLike, rates: ArrayLike, return_period: float, tail: TailRule = "curved"
+        self,
+        levels: ArrayLike,
+        rates: ArrayLike,
+        return_period: float,
+        tail: TailRule = "curved",
+        *,
+        resolved: bool = False,
     ) -> None:
         """Take annual rates of exceedance at ascending levels, and a return period in years."""
         if np.ndim(rates) != 1:
             raise InputError("Give the rates of one curve. For many curves, call extended_pot.")
-        pot = extended_pot(levels, rates, [return_period], (), tail)
+        pot = extended_pot(levels, rates, [return_period], (), tail, resolved=resolved)
         if np.isnan(pot.threshold.item()):
             raise InputError(
                 f"There is no {return_period:g}-year threshold: {describe_gaps(pot.gaps.item())}. "
                 "Choose another return period, or give a curve with more levels."
             )
-        (self._curve,) = split_curves(levels, rates, tail)
+        (self._curve,) = split_curves(levels, rates, tail, resolved)
         self.return_period = float(return_period)
         self.threshold: float = pot.threshold.item()
         self.slope: float = pot.slope.item()

@@ -11,7 +11,6 @@ import numpy as np
 from hazatlas.core.arrays import Floats, Reals
 from hazatlas.core.jit import kernel
 from hazatlas.core.loglog import (
-    cubic_slope,
     cubic_value,
     fill_logs,
     locate_rate,
@@ -44,25 +43,13 @@ def _step_integrals(
 
 
 @kernel
-def _tail_integrals(x: Floats, stencils: Floats, y: Floats, count: int) -> tuple[float, float]:
-    """I_1 and I_2 past the last level, on a power law with the last slope; NaN if they diverge."""
-    if count < x.size:
-        return 0.0, 0.0
-    slope = -cubic_slope(step_cubic(x, stencils, y, count, count - 2), 1.0) / (x[-1] - x[-2])
-    first = math.exp(y[-1] + x[-1]) / (slope - 1.0) if slope > 1.0 + 1e-6 else np.nan
-    second = math.exp(y[-1] + 2.0 * x[-1]) / (slope - 2.0) if slope > 2.0 + 1e-6 else np.nan
-    return first, second
-
-
-@kernel
 def pot_moments(x: Floats, rates: Reals, targets: Floats) -> Floats:
-    """Threshold, slope, mean, standard deviation and tail share: [5, site, target rate].
-
-    The tail share is the part of E[(X - s)^2] that rests on the curve past its last level.
+    """Threshold, slope, mean and standard deviation [4, site, target] of motion that is capped
+    at the last level. tail.py adds what lies beyond.
     """
     stencils, y = slope_stencils(x), np.empty(x.size)
     firsts, seconds = np.empty(x.size), np.empty(x.size)  # I_1 and I_2 from each node up
-    result = np.full((5, rates.shape[0], targets.size), np.nan)
+    result = np.full((4, rates.shape[0], targets.size), np.nan)
     for site in range(rates.shape[0]):
         curve = rates[site]
         count = positive_count(curve)
@@ -74,7 +61,7 @@ def pot_moments(x: Floats, rates: Reals, targets: Floats) -> Floats:
                 continue
             fill_logs(curve, step - 2, min(summed_to, count), y)
             if summed_to > top:
-                firsts[top], seconds[top] = _tail_integrals(x, stencils, y, count)
+                firsts[top], seconds[top] = 0.0, 0.0
                 summed_to = top
             while summed_to > step + 1:
                 summed_to -= 1
@@ -89,8 +76,5 @@ def pot_moments(x: Floats, rates: Reals, targets: Floats) -> Floats:
             result[0, site, k] = threshold
             result[1, site, k] = slope
             result[2, site, k] = threshold + excess
-            result[3, site, k] = math.sqrt(square - excess * excess)
-            result[4, site, k] = (seconds[top] - threshold * firsts[top]) / (
-                second - threshold * first
-            )
+            result[3, site, k] = math.sqrt(max(square - excess * excess, 0.0))
     return result

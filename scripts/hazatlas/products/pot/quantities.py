@@ -1,16 +1,32 @@
-"""The values of the product `pot`."""
+"""The POT values by their names in the outputs, and the one rule for no-data on our own curves."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hazatlas.core.arrays import Floats
 from hazatlas.core.measures import number_slug
-from hazatlas.products.pot.statistics import pot_statistics
+from hazatlas.products.pot.statistics import ExtendedPot, extended_pot
 
-# Moments are no-data where more than this share of them lies past the curve's last level.
+# Moments are no-data where more than this share of E[(X - threshold)^2] lies past the last level.
 MAX_TAIL_SHARE = 0.02
+
+
+def percentile_quantity(percentile: float) -> str:
+    """`pot_p95`."""
+    return f"pot_p{number_slug(percentile)}"
+
+
+def named_quantities(pot: ExtendedPot, percentiles: Sequence[float]) -> dict[str, Floats]:
+    """Each quantity as [site, return period], in the order of the columns of sites/pot.csv."""
+    quantiles = {percentile_quantity(p): pot.percentiles[..., k] for k, p in enumerate(percentiles)}
+    quantities = {"threshold": pot.threshold, "slope": pot.slope, "pot_mean": pot.mean}
+    quantities |= {"pot_std": pot.std, "pot_cov": pot.cov, **quantiles}
+    for name in ("pot_mean", *quantiles):
+        quantities[f"{name}_increase"] = 100.0 * (quantities[name] / pot.threshold - 1.0)
+    return quantities
 
 
 def pot_quantities(
@@ -19,23 +35,15 @@ def pot_quantities(
     return_periods: Sequence[float],
     percentiles: Sequence[float],
 ) -> dict[str, Floats]:
-    """Each quantity as [site, return period], in the order of the columns of sites/pot.csv."""
-    pot = pot_statistics(levels, rates, return_periods, percentiles)
-    spent = np.where(pot.tail_share <= MAX_TAIL_SHARE, 1.0, np.nan)
-    quantiles = {percentile_quantity(p): pot.percentiles[..., k] for k, p in enumerate(percentiles)}
-    quantities = {
-        "threshold": pot.threshold,
-        "slope": pot.slope,
-        "pot_mean": pot.mean * spent,
-        "pot_std": pot.std * spent,
-        "pot_cov": pot.cov * spent,
-        **quantiles,
-    }
-    for name in ("pot_mean", *quantiles):
-        quantities[f"{name}_increase"] = 100.0 * (quantities[name] / pot.threshold - 1.0)
-    return quantities
-
-
-def percentile_quantity(percentile: float) -> str:
-    """`pot_p95`."""
-    return f"pot_p{number_slug(percentile)}"
+    """For the maps, tables, workbook, atlas and report: no value that leans on the tail rule."""
+    pot = extended_pot(levels, rates, return_periods, percentiles, resolved=True)
+    capped_mean = pot.mean * (1 - pot.mean_tail_share)
+    capped = (pot.std * (1 - pot.std_tail_share)) ** 2 + (capped_mean - pot.threshold) ** 2
+    spent = capped >= (1 - MAX_TAIL_SHARE) * (pot.std**2 + (pot.mean - pot.threshold) ** 2)
+    trusted = replace(
+        pot,
+        mean=np.where(spent, pot.mean, np.nan),
+        std=np.where(spent, pot.std, np.nan),
+        percentiles=np.where(pot.percentile_tail_shares == 0, pot.percentiles, np.nan),
+    )
+    return named_quantities(trusted, percentiles)

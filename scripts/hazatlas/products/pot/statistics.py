@@ -1,28 +1,61 @@
-"""The statistics of the POT distribution (Cito & Iervolino 2020, equation 11)."""
+"""The statistics of the POT distribution (Cito & Iervolino 2020, equation 11), for any curve."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntFlag
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.core.arrays import Floats
+from hazatlas.core.arrays import Floats, Ints
 from hazatlas.core.errors import InputError
 from hazatlas.core.interpolation import kernel_inputs
-from hazatlas.core.loglog import invert_curves
 from hazatlas.products.pot.moments import pot_moments
+from hazatlas.products.pot.tail import Piece, TailRule, split_curves
+
+
+class Gap(IntFlag):
+    """Why a value is no-data."""
+
+    NO_CURVE = 1
+    TOO_FREQUENT = 2
+    TOO_RARE = 4
+    MEAN_DIVERGES = 8
+    VARIANCE_DIVERGES = 16
+    FLAT_TAIL = 32
+
+
+GAP_REASONS = {
+    Gap.NO_CURVE: "the curve has fewer than two positive finite rates",
+    Gap.TOO_FREQUENT: "the return period is shorter than the curve's first",
+    Gap.TOO_RARE: "the return period is longer than the curve's last",
+    Gap.MEAN_DIVERGES: "the mean and variance diverge (tail slope of 1 or less)",
+    Gap.VARIANCE_DIVERGES: "the variance diverges (tail slope of 2 or less)",
+    Gap.FLAT_TAIL: "a percentile is never reached (flat tail)",
+}
+
+
+def describe_gaps(flags: int) -> str:
+    """The reasons in a sum of `Gap` flags; empty for none."""
+    return " and ".join(reason for gap, reason in GAP_REASONS.items() if gap & flags)
 
 
 @dataclass(frozen=True)
-class PotStatistics:
-    """Arrays [site, return period], in the units of the levels. NaN is no-data."""
+class ExtendedPot:
+    """Arrays [site, return period], in the units of the levels. NaN is no-data.
+
+    A tail share is the part of a value that would go if no motion passed the last positive level.
+    """
 
     threshold: Floats
-    slope: Floats  # of the hazard curve at the threshold, in log-log, without its sign
+    slope: Floats
     mean: Floats
     std: Floats
     percentiles: Floats  # [site, return period, percentile]
-    tail_share: Floats  # of the second moment, resting on a power law past the last level
+    mean_tail_share: Floats
+    std_tail_share: Floats
+    percentile_tail_shares: Floats  # [site, return period, percentile]
+    gaps: Ints  # sums of Gap flags
 
     @property
     def cov(self) -> Floats:
@@ -30,20 +63,61 @@ class PotStatistics:
         return self.std / self.mean
 
 
-def pot_statistics(
+def extended_pot(
     levels: ArrayLike,
     rates: ArrayLike,
     return_periods: Sequence[float] | Floats,
     percentiles: Sequence[float] | Floats = (95.0,),
-) -> PotStatistics:
-    """POT from annual rates [site, level] at ascending levels. Percentiles run from 0 to 100."""
-    x, table = kernel_inputs(levels, rates)
+    tail: TailRule = "curved",
+    *,
+    resolved: bool = False,
+) -> ExtendedPot:
+    """POT from annual rates [site, level] at ascending levels. Percentiles run from 0 to 100.
+
+    A threshold is never taken from the tail: its return period must lie on the curve.
+    `resolved` curves, such as the engine's, have levels close enough to follow a fall to zero.
+    """
     periods = np.array(return_periods, np.float64, ndmin=1)
     survival = 1.0 - np.array(percentiles, np.float64, ndmin=1) / 100.0
-    if not (np.all(periods > 0) and np.all((survival > 0) & (survival <= 1))):
-        raise InputError("Give positive return periods, and percentiles from 0 to under 100.")
-    threshold, slope, mean, std, tail_share = pot_moments(x, table, 1.0 / periods)
-    quantiles = invert_curves(x, table, np.outer(1.0 / periods, survival).ravel())
-    quantiles = quantiles.reshape(*threshold.shape, survival.size)
-    quantiles[np.isnan(threshold)] = np.nan
-    return PotStatistics(threshold, slope, mean, std, quantiles, tail_share)
+    if not np.all(np.isfinite(periods) & (periods > 0)):
+        raise InputError("A return period is not a positive number. Give each in years.")
+    if not np.all((survival > 0) & (survival <= 1)):
+        raise InputError("A percentile is out of range. Give each from 0 to under 100.")
+    shape = (len(np.atleast_2d(rates)), periods.size)
+    scalars = np.full((6, *shape), np.nan)
+    quantiles = np.full((2, *shape, survival.size), np.nan)
+    gaps = np.full(shape, Gap.NO_CURVE.value, dtype=np.int64)
+    for piece in split_curves(levels, rates, tail, resolved):
+        outside = np.select(
+            [1.0 / periods > piece.rates[:, :1], 1.0 / periods < piece.rates[:, -1:]],
+            [Gap.TOO_FREQUENT.value, Gap.TOO_RARE.value],
+        )
+        moments = np.where(outside, np.nan, _moments(piece, periods))
+        found = piece.levels_at(np.outer(1.0 / periods, survival).ravel())
+        found = np.where(outside[..., None], np.nan, found.reshape(*outside.shape, survival.size))
+        diverging = np.select(
+            [np.isnan(moments[2]), np.isnan(moments[3])],
+            [Gap.MEAN_DIVERGES.value, Gap.VARIANCE_DIVERGES.value],
+        )
+        unreached = Gap.FLAT_TAIL.value * np.isnan(found).any(axis=-1)
+        scalars[:, piece.sites] = moments
+        quantiles[:, piece.sites] = found, np.maximum(1.0 - piece.levels[-1] / found, 0.0)
+        gaps[piece.sites] = np.where(outside, outside, diverging + unreached)
+    threshold, slope, mean, std, mean_share, std_share = scalars
+    return ExtendedPot(
+        threshold, slope, mean, std, quantiles[0], mean_share, std_share, quantiles[1], gaps
+    )
+
+
+def _moments(piece: Piece, periods: Floats) -> Floats:
+    """Threshold, slope, mean, deviation and the tail shares of the last two: [6, site, period]."""
+    threshold, slope, capped_mean, capped_std = pot_moments(
+        *kernel_inputs(piece.levels, piece.rates), 1.0 / periods
+    )
+    first, second = periods * piece.tail_integral(1), periods * piece.tail_integral(2)
+    mean = capped_mean + first
+    with np.errstate(invalid="ignore"):  # only where the return period is off the curve
+        std = np.sqrt(capped_std**2 + 2 * (second - capped_mean * first) - first**2)
+        std_share = np.where(std == 0, 0.0, np.maximum(1.0 - capped_std / std, 0.0))
+    slope = np.where(threshold >= piece.levels[-1] * (1 - 1e-9), piece.slope, slope)
+    return np.stack([threshold, slope, mean, std, first / mean, std_share])

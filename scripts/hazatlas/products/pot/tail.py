@@ -53,7 +53,8 @@ class Piece:
 
     def levels_at(self, targets: Floats) -> Floats:
         """The levels [site, target] with positive target rates; NaN above the first rate."""
-        drop = np.log(self.rates[:, -1:] / targets)
+        with np.errstate(divide="ignore"):
+            drop = np.log(self.rates[:, -1:] / targets)
         u = self._tail_root(np.maximum(drop, 0.0), targets)
         inside = levels_at_rates(self.levels, self.rates, targets)
         with np.errstate(over="ignore"):
@@ -72,14 +73,14 @@ class Piece:
 
     def tail_integral(self, order: int) -> Floats:
         """The integral [site, 1] of level^order rate d ln level over the tail; NaN if infinite."""
-        from scipy.special import erfcx
-
         scale = self.levels[-1] ** order
         if math.isfinite(self.zero_at):
             nodes, weights = np.polynomial.legendre.leggauss(16)
             u = 0.5 * self.zero_at * (nodes + 1)
             weights = 0.5 * self.zero_at * weights * np.exp(order * u)
             return scale * (self.tail_rates(u) @ weights)[:, None]
+        from scipy.special import erfcx  # slow to import
+
         decay, root = self.slope - order, np.sqrt(self.bend)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             straight = np.where(decay > _DIVERGENCE_MARGIN, 1.0 / decay, np.nan)
@@ -88,16 +89,26 @@ class Piece:
         return np.where(np.isfinite(integral), integral, np.nan)
 
 
-def split_curves(levels: ArrayLike, rates: ArrayLike, rule: TailRule = "curved") -> Iterator[Piece]:
+def split_curves(
+    levels: ArrayLike, rates: ArrayLike, rule: TailRule = "curved", resolved: bool = False
+) -> Iterator[Piece]:
     """Group curves [site, level] by their usable levels. Those with under two are left out.
 
-    Leading infinite rates (probabilities of 1) and trailing zeros are not usable.
+    Leading infinite rates (probabilities of 1) and trailing zeros are not usable. But a
+    `resolved` curve is read down to its zeros, and then has no tail.
     """
     if rule not in ("curved", "power-law"):
         raise InputError(f"{rule!r} is not a tail rule. Choose curved or power-law.")
     levels = np.asarray(levels, dtype=np.float64)
     table = _checked(kernel_inputs(levels, rates)[1].astype(np.float64))
     firsts, stops = np.isposinf(table).sum(axis=1), (table > 0).sum(axis=1)
+    if (
+        resolved
+        and (ended := np.flatnonzero((firsts == 0) & (stops > 0) & (stops < levels.size))).size
+    ):
+        no_slope = np.zeros((ended.size, 1))
+        yield Piece(ended, levels, table[ended], no_slope, no_slope, zero_at=1.0)
+        stops[ended] = 0
     keys = firsts * (levels.size + 1) + stops
     for key in np.unique(keys[stops - firsts >= 2]):
         first, stop = divmod(int(key), levels.size + 1)

@@ -60,5 +60,5 @@ def _read_set(element: Element, imts: Sequence[Imt]) -> tuple[Branch, ...]:
         gmm = model.checked(named_gmm, model.text + arguments, imts)
         model.expect()
         if weight:
-            branches.append(Branch(gmm, weight))
+            branches.append(Branch(gmm, weight, branch.attributes.get("branchID", gmm.name)))
     return tuple(branches)

@@ -12,13 +12,15 @@ from hazatlas.core.arrays import Bools, Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
-from hazatlas.model.hazard_model import Branch, HazardModel, Reach, Truncation
+from hazatlas.model.hazard_model import Branch, HazardModel, Reach, Truncation, accuracy_name
+from hazatlas.model.logic_tree import SourceTree
+from hazatlas.model.mixture import mean_sources
 from hazatlas.model.sources import Source
 from hazatlas.readers.openquake.gmm_tree import named_gmm, read_gmm_tree
 from hazatlas.readers.openquake.job_file import JobFile, boolean, literal, not_negative, positive
 from hazatlas.readers.openquake.job_keys import check_keys
 from hazatlas.readers.openquake.job_sites import read_ground_only, read_own_sites
-from hazatlas.readers.openquake.source_tree import MeanSources, read_source_files, read_source_tree
+from hazatlas.readers.openquake.source_tree import SourceFiles, read_source_files, read_source_tree
 
 COUNTED_MAGNITUDES = (2.5, 10.2)  # OpenQuake counts no rupture outside these
 _ZERO_LEVEL = 1e-10  # g: what OpenQuake takes a first level of 0 for
@@ -37,7 +39,13 @@ class Job:
     files: tuple[Path, ...]  # all that were read
 
 
-def read_job(path: Path | str, *, own_sites: bool = True, vs30: float | None = None) -> Job:
+def read_job(
+    path: Path | str,
+    *,
+    own_sites: bool = True,
+    vs30: float | None = None,
+    accuracy: str = "standard",
+) -> Job:
     """Read a job, or refuse it with the file and line of what is not supported.
 
     A caller that brings its own sites passes `own_sites=False`, and their `vs30` if it knows
@@ -56,26 +64,28 @@ def read_job(path: Path | str, *, own_sites: bool = True, vs30: float | None = N
             f"{job.path.name}: the mean is over all logic-tree paths, not {samples:g} samples."
         )
 
-    mean = _read_sources(job)
-    regions = _kept_regions(job, mean, notices)
-    branches, gmm_files = _read_branches(job, mean, regions, imts)
+    found = _read_sources(job)
+    regions = _kept_regions(job, found, notices)
+    branches, gmm_files = _read_branches(job, found, regions, imts)
     reach = job.read("maximum_distance", lambda text: _reach_by_region(text, regions))
-    sources = _counted_sources(job, mean.sources, reach, notices)
+    tree = _counted_sources(job, found.tree, reach, notices)
 
-    inputs = {name for found in branches.values() for branch in found for name in branch.gmm.inputs}
+    inputs = {name for each in branches.values() for branch in each for name in branch.gmm.inputs}
     sites = read_own_sites(job, inputs) if own_sites else read_ground_only(job, inputs, vs30)
     model = HazardModel(
         name=" ".join(job.get("description", str, job.path.stem).split()),
-        sources=sources,
+        sources=mean_sources(tree),
+        source_tree=tree,
         branches=branches,
         reach=reach,
         truncation=truncation,
         ground=sites.ground,
         imts=imts,
+        accuracy=accuracy_name(accuracy),
         limits=sites.limits,
-        notices=(*notices, *mean.notices, *sites.notices),
+        notices=(*notices, *found.notices, *sites.notices),
     )
-    files = dict.fromkeys((job.path, *mean.files, *gmm_files, *sites.files))
+    files = dict.fromkeys((job.path, *found.files, *gmm_files, *sites.files))
     return Job(model, sites.sites, levels, tuple(files))
 
 
@@ -85,7 +95,7 @@ def _one_of(job: JobFile, first: str, second: str) -> str:
     return first if first in job else second
 
 
-def _read_sources(job: JobFile) -> MeanSources:
+def _read_sources(job: JobFile) -> SourceFiles:
     bin_width = job.get("width_of_mfd_bin", positive, None)
     key = _one_of(job, "source_model_logic_tree_file", "source_model_file")
     if key == "source_model_file":
@@ -93,17 +103,17 @@ def _read_sources(job: JobFile) -> MeanSources:
     return read_source_tree(job.one_path(key), bin_width)
 
 
-def _kept_regions(job: JobFile, mean: MeanSources, notices: list[str]) -> list[str]:
+def _kept_regions(job: JobFile, found: SourceFiles, notices: list[str]) -> list[str]:
     names = {name.strip() for name in job.get("discard_trts", str, "").split(",")} - {""}
-    if unknown := names - mean.first_in_region.keys():
+    if unknown := names - found.first_in_region.keys():
         raise job.error("discard_trts", f"No source is in {min(unknown)!r}. Correct its name.")
     if names:
         notices.append(f"{job.path.name}: discard_trts leaves out {', '.join(sorted(names))}.")
-    return sorted(mean.first_in_region.keys() - names)
+    return sorted(found.first_in_region.keys() - names)
 
 
 def _read_branches(
-    job: JobFile, mean: MeanSources, regions: Collection[str], imts: tuple[Imt, ...]
+    job: JobFile, found: SourceFiles, regions: Collection[str], imts: tuple[Imt, ...]
 ) -> tuple[dict[str, tuple[Branch, ...]], tuple[Path, ...]]:
     key = _one_of(job, "gsim_logic_tree_file", "gsim")
     if key == "gsim":
@@ -113,7 +123,7 @@ def _read_branches(
     branches = read_gmm_tree(path, regions, imts)
     for region in regions:
         if region not in branches:
-            entry = mean.first_in_region[region]
+            entry = found.first_in_region[region]
             raise InputError(
                 f"The region {region!r} of source {entry.source.id} has no ground-motion model. "
                 f"Add a branch set for it to {path}.",
@@ -166,8 +176,8 @@ def _reach(value: Any) -> Reach:
 
 
 def _counted_sources(
-    job: JobFile, sources: tuple[Source, ...], reach: dict[str, Reach], notices: list[str]
-) -> tuple[Source, ...]:
+    job: JobFile, tree: SourceTree, reach: dict[str, Reach], notices: list[str]
+) -> SourceTree:
     """The sources of the regions in `reach`, without the magnitudes that the job leaves out."""
     minima: dict[str, float]
     minima = job.get("minimum_magnitude", lambda text: _by_region(text, not_negative), {})
@@ -177,19 +187,23 @@ def _counted_sources(
             f"{job.path.name}: as in OpenQuake, the lowest minimum_magnitude ({default:g}) also "
             f"holds for {', '.join(unnamed)}."
         )
-    kept, emptied, beyond = [], [], False
-    for source in (source for source in sources if source.region in reach):
+    counts: dict[str, bool] = {}  # by id, whether any version has a magnitude that counts
+    beyond: set[str] = set()
+
+    def counted_part(source: Source) -> Source | None:
+        if source.region not in reach:
+            return None
         pairs = reach[source.region].by_magnitude
         low, high = (pairs[0][0], pairs[-1][0]) if pairs else COUNTED_MAGNITUDES
         wanted = source.magnitudes >= minima.get(source.region, default)
         counted = wanted & (source.magnitudes >= low) & (source.magnitudes <= high)
-        beyond |= not pairs and (counted != wanted).any()
-        if counted.all():
-            kept.append(source)
-        elif counted.any():
-            kept.append(_with_magnitudes(source, counted))
-        else:
-            emptied.append(source.id)
+        if not pairs and (counted != wanted).any():
+            beyond.add(source.id)
+        counts[source.id] = counts.get(source.id, False) or bool(counted.any())
+        return _with_magnitudes(source, counted) if counted.any() else None
+
+    tree = tree.changed(counted_part)
+    emptied = [name for name, any_counts in counts.items() if not any_counts]
     if beyond:
         low, high = COUNTED_MAGNITUDES
         notices.append(f"As in OpenQuake, magnitudes below {low} or above {high} do not count.")
@@ -198,13 +212,13 @@ def _counted_sources(
             f"{job.path.name}: {len(emptied):,} source(s) have no magnitude that counts, and are "
             f"left out: {', '.join(emptied[:5])}{', ...' if len(emptied) > 5 else ''}."
         )
-    if not kept:
+    if not any(counts.values()):
         raise job.error(
             "minimum_magnitude",
             "No source has a magnitude that counts. Check the source model, minimum_magnitude "
             "and maximum_distance.",
         )
-    return tuple(kept)
+    return tree
 
 
 def _with_magnitudes(source: Source, counted: Bools) -> Source:

@@ -4,16 +4,19 @@
 
 import difflib
 
+from hazatlas.core.sites import SITE_PARAMETERS
 from hazatlas.readers.openquake.job_file import JobFile, boolean, number
 
-USED = """
+USED = (
+    """
     calculation_mode description discard_trts gsim gsim_logic_tree_file
     intensity_measure_types_and_levels maximum_distance minimum_magnitude
-    number_of_logic_tree_samples reference_depth_to_1pt0km_per_sec
-    reference_depth_to_2pt5km_per_sec reference_vs30_type reference_vs30_value region
-    region_grid_spacing site_model_file sites sites_csv source_model_file
-    source_model_logic_tree_file truncate_upper_tail_only truncation_level width_of_mfd_bin
+    number_of_logic_tree_samples region region_grid_spacing site_model_file sites sites_csv
+    source_model_file source_model_logic_tree_file truncate_upper_tail_only truncation_level
+    width_of_mfd_bin
 """.split()
+    + [parameter.job_key for parameter in SITE_PARAMETERS.values()]
+)
 
 # Keys that leave the converged mean annual rates as they are, by the reason.
 WITHOUT_EFFECT = {

@@ -5,22 +5,19 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from hazatlas.core.arrays import Floats
-from hazatlas.core.constants import EARTH_RADIUS_KM
 from hazatlas.core.errors import InputError
-from hazatlas.core.geodesy import unit_vectors
-from hazatlas.core.sites import Ground, Sites
+from hazatlas.core.geodesy import arc_km, unit_vectors
+from hazatlas.core.sites import SITE_PARAMETERS, Ground, Sites
 from hazatlas.readers.openquake.job_file import JobFile, positive
 from hazatlas.readers.openquake.nrml_geometry import simple_ring
 from hazatlas.readers.openquake.region_grid import grid_over, hull_of
 from hazatlas.readers.openquake.site_model import (
     FROM_VS30,
-    VS30,
-    Z1PT0,
-    Z2PT5,
     SiteModel,
     ground_value,
     is_measured,
@@ -30,11 +27,6 @@ from hazatlas.readers.openquake.site_model import (
 
 NEAREST_POINT_KM = 8.0  # the furthest that a listed site may be from the site model
 _ANY_VS30 = 760.0  # m/s, for a job that gives none because none of its models takes one
-_REFERENCE_KEYS = {
-    "vs30": "reference_vs30_value",
-    "z1pt0": "reference_depth_to_1pt0km_per_sec",
-    "z2pt5": "reference_depth_to_2pt5km_per_sec",
-}
 _NOT_APPLIED = (
     "The job's site model is not applied: Vs30 is the config's, or else the job's reference "
     "value, and basin depths are the job's reference values."
@@ -57,7 +49,7 @@ def read_own_sites(job: JobFile, inputs: Collection[str]) -> JobSites:
     """The job's sites. `inputs` are those of its ground-motion models."""
     ground = _reference_ground(job, _ANY_VS30)
     files, listed, model = _site_files(job, ground)
-    _check_given(job, inputs, model.columns if model else ())
+    _check_given(job, inputs, model.parameters if model else ())
     notices = [
         f"{job.path.name}: these site columns have no effect: {', '.join(unused)}."
         for source in (model or listed,)
@@ -106,12 +98,12 @@ def read_ground_only(job: JobFile, inputs: Collection[str], vs30: float | None) 
 
 
 def _reference_ground(job: JobFile, vs30: float) -> Ground:
-    return Ground(
-        vs30=job.get(_REFERENCE_KEYS["vs30"], partial(ground_value, VS30), vs30),
-        vs30_measured=job.get("reference_vs30_type", is_measured, False),
-        z1pt0=job.get(_REFERENCE_KEYS["z1pt0"], partial(ground_value, Z1PT0), math.nan),
-        z2pt5=job.get(_REFERENCE_KEYS["z2pt5"], partial(ground_value, Z2PT5), math.nan),
-    )
+    values: dict[str, Any] = {}
+    for name, parameter in SITE_PARAMETERS.items():
+        read = is_measured if name == "vs30_measured" else partial(ground_value, parameter)
+        unstated = vs30 if name == "vs30" else False if parameter.is_flag else math.nan
+        values[name] = job.get(parameter.job_key, read, unstated)
+    return Ground(**values)
 
 
 def _site_files(
@@ -123,7 +115,7 @@ def _site_files(
     listed = read_site_model(lists, ground) if lists else None
     model = read_site_model(models, ground) if models else None
     if listed and listed.has_ground and not model:
-        if _REFERENCE_KEYS["vs30"] in job:
+        if SITE_PARAMETERS["vs30"].job_key in job:
             listed = replace(listed, points=_on(ground, listed.points))
         else:
             model = listed
@@ -133,9 +125,10 @@ def _site_files(
 def _check_given(
     job: JobFile, inputs: Collection[str], given: Collection[str], cure: str = ""
 ) -> None:
-    for name, key in _REFERENCE_KEYS.items():
-        if name in inputs and name not in given and key not in job:
-            infer = "" if name == "vs30" else f" ({FROM_VS30} infers it from Vs30)"
+    for name, parameter in SITE_PARAMETERS.items():
+        key = parameter.job_key
+        if name in inputs and name not in given and key not in job and not parameter.is_flag:
+            infer = f" ({FROM_VS30} infers it from Vs30)" * parameter.inferable
             raise job.error(key, f"The ground-motion models need {name}. Set {key}{infer}.{cure}")
 
 
@@ -170,7 +163,7 @@ def _on_nearest_ground(sites: Sites, points: Sites) -> tuple[Sites, Floats]:
     tree = KDTree(unit_vectors(points.lon, points.lat))
     chords, nearest = tree.query(unit_vectors(sites.lon, sites.lat))
     moved = replace(points.take(nearest), lon=sites.lon, lat=sites.lat, names=sites.names)
-    return moved, 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
+    return moved, arc_km(1 - chords**2 / 2)
 
 
 def _check_distances(job: JobFile, sites: Sites, distances: Floats) -> list[str]:

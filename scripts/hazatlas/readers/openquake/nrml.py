@@ -1,13 +1,15 @@
 """Source models in OpenQuake's NRML 0.4 and 0.5, read one source at a time."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hazatlas.model.magnitudes import Distribution
-from hazatlas.model.mixture import Entry, Mixture
+from hazatlas.model.mixture import PointPool
 from hazatlas.model.sources import (
     AreaSource,
     CharacteristicFault,
@@ -47,18 +49,54 @@ _GROUP_ATTRIBUTES = ("id", "name", "tectonicRegion", "grp_probability", "srcs_we
 _UNBINNED = np.empty(0)
 
 
-def read_source_model(
-    source: XmlInput, bin_width: float | None, *, name: str | None = None, weight: float = 1.0
-) -> tuple[Source, ...]:
-    """The sources of one file, with their rates times `weight`.
+@dataclass(frozen=True)
+class Entry:
+    """A source as a file states it, before its magnitudes are binned."""
 
-    `source` is a path, bytes or an open binary file, and `name` is what errors call it.
-    `bin_width` cuts Gutenberg-Richter distributions. Points of one shape and region are grouped.
+    source: Source  # with no magnitudes or rates yet
+    distributions: tuple[Distribution, ...]  # one, or one a point
+    tag: str
+    file: str
+    line: int
+
+
+class BinnedEntries:
+    """Turns entries into sources as they come. Points of one shape and region are grouped."""
+
+    def __init__(self) -> None:
+        self._sources: list[Source] = []
+        self._points = PointPool()
+
+    def add(self, entry: Entry) -> None:
+        """Bin its magnitudes, and keep those that occur."""
+        for index, distribution in enumerate(entry.distributions):
+            summed: defaultdict[float, float] = defaultdict(float)
+            for magnitude, rate in sorted(zip(*distribution.bins(), strict=True)):
+                if rate:
+                    summed[magnitude] += rate
+            magnitudes, rates = list(summed), np.array(list(summed.values()))
+            if isinstance(entry.source, PointSources):
+                self._points.add(entry.source, magnitudes, rates, slice(index, index + 1))
+            else:
+                source = replace(entry.source, magnitudes=np.array(magnitudes), rates=rates)
+                self._sources.append(source)
+
+    def sources(self) -> tuple[Source, ...]:
+        """All that was added."""
+        return (*self._sources, *self._points.sources())
+
+
+def read_source_model(
+    source: XmlInput, bin_width: float | None, *, name: str | None = None
+) -> tuple[Source, ...]:
+    """The sources of one file: a path, bytes or an open binary file, which errors call `name`.
+
+    `bin_width` cuts Gutenberg-Richter distributions.
     """
-    mixture = Mixture()
+    binned = BinnedEntries()
     for entry in read_entries(source, bin_width, name=name):
-        mixture.add([(entry, weight)])
-    return mixture.sources()
+        binned.add(entry)
+    return binned.sources()
 
 
 def read_entries(

@@ -6,7 +6,7 @@ import shapely
 from hazatlas.core.arrays import Floats
 from hazatlas.core.constants import EARTH_RADIUS_KM
 from hazatlas.core.errors import InputError
-from hazatlas.core.geodesy import local_axes, lon_lat, unit_vectors
+from hazatlas.core.geodesy import along_edges, edge_lengths_km, frame_under, lon_lat, unit_vectors
 
 MAX_SITES = 5_000_000
 _EDGE_STEP_KM = 100.0
@@ -14,9 +14,9 @@ _EDGE_STEP_KM = 100.0
 
 def grid_over(ring: Floats, spacing_km: float) -> tuple[Floats, Floats]:
     """Rows from the north-west, over the ring widened by one spacing, sorted by lon and lat."""
-    outline = _along_great_circles(ring)
+    outline = along_edges(ring, np.maximum(edge_lengths_km(ring) // _EDGE_STEP_KM, 1).astype(int))
     west, east, north, south = _bounds(outline)
-    axes = local_axes(unit_vectors([west, east], [north, south]).sum(axis=0))
+    axes = frame_under(unit_vectors([west, east], [north, south]).sum(axis=0))
     step = spacing_km / EARTH_RADIUS_KM
     widened = shapely.Polygon(outline @ axes[:2].T).buffer(step, quad_segs=16)  # orthographic
     flat = np.array(widened.exterior.coords)
@@ -39,24 +39,13 @@ def grid_over(ring: Floats, spacing_km: float) -> tuple[Floats, Floats]:
 def hull_of(lon: Floats, lat: Floats) -> Floats:
     """The convex outline of some points, [corner, (lon, lat)]."""
     vectors = unit_vectors(lon, lat)
-    axes = local_axes(vectors.sum(axis=0))
+    axes = frame_under(vectors.sum(axis=0))
     hull = shapely.MultiPoint(vectors @ axes[:2].T).convex_hull
     if not isinstance(hull, shapely.Polygon):
         raise InputError("The site model's points enclose no area. Give a region.")
     flat = np.array(hull.exterior.coords)[:-1]
     height = np.sqrt(1 - (flat**2).sum(axis=1))
     return np.column_stack(lon_lat(np.column_stack([flat, height]) @ axes))
-
-
-def _along_great_circles(ring: Floats) -> Floats:
-    corners = unit_vectors(*ring.T)
-    pieces = []
-    for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
-        angle = 2 * np.arcsin(np.linalg.norm(end - start) / 2)
-        count = max(int(angle * EARTH_RADIUS_KM / _EDGE_STEP_KM), 1)
-        turned = np.arange(count)[:, None] / count * angle
-        pieces.append((np.sin(angle - turned) * start + np.sin(turned) * end) / np.sin(angle))
-    return np.concatenate(pieces)
 
 
 def _bounds(vectors: Floats) -> tuple[float, float, float, float]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
-from hazatlas.core.sites import Ground, Sites
+from hazatlas.core.sites import SITE_PARAMETERS, Ground, SiteParameter, Sites
 from hazatlas.files.tables.columns import Column
 from hazatlas.files.tables.read import Table, read_table
 from hazatlas.readers.openquake.job_file import boolean, number
@@ -20,15 +20,16 @@ from hazatlas.readers.openquake.safe_xml import nrml_content, stream_elements
 from hazatlas.readers.site_list import LAT, LON
 
 FROM_VS30 = -999  # OpenQuake's mark for a basin depth that each model infers from Vs30
-GROUND_COLUMNS = ("vs30", "vs30measured", "z1pt0", "z2pt5")
-# The upper limits catch a depth in the wrong unit, and the lower one a Vs30 in km/s.
-VS30 = Column("vs30", required=False, units=("m/s",), minimum=50, maximum=5000)
-Z1PT0 = Column("z1pt0", ("z1.0",), required=False, units=("m",), maximum=10_000)
-Z2PT5 = Column("z2pt5", ("z2.5",), required=False, units=("km",), maximum=30)
 _DEPTH = Column("depth", required=False, blanks=True)
-_NUMBERS = (LON, LAT, VS30, Z1PT0, Z2PT5)
+_GROUND = {
+    name: Column(each.columns[0], each.columns[1:], kind="text", required=False)
+    if each.is_flag
+    else Column(each.columns[0], each.columns[1:], required=False, units=(each.unit,))
+    for name, each in SITE_PARAMETERS.items()
+}
+_NUMBERS = (LON, LAT, *(column for column in _GROUND.values() if column.kind == "number"))
 _TEXTS = (
-    Column("vs30measured", kind="text", required=False),
+    *(column for column in _GROUND.values() if column.kind == "text"),
     Column("custom_site_id", ("name", "site", "site_id"), kind="text", required=False, blanks=True),
 )
 
@@ -38,25 +39,27 @@ class SiteModel:
     """Points with their ground. What the files leave out is the job's reference ground."""
 
     points: Sites
-    columns: frozenset[str]  # those that were read
+    parameters: frozenset[str]  # those that the files state
     unused_columns: tuple[str, ...]  # among them any depth, which OpenQuake also ignores here
 
     @property
     def has_ground(self) -> bool:
         """Whether the files hold more than places."""
-        return not self.columns.isdisjoint(GROUND_COLUMNS)
+        return bool(self.parameters)
 
 
-def ground_value(column: Column, value: object) -> float:
-    """A Vs30 or a basin depth. A depth that is left to the ground-motion model is NaN."""
-    found = number(value)
-    if found == FROM_VS30 and column is not VS30:
+def ground_value(parameter: SiteParameter, value: Any) -> float:
+    """A site parameter as OpenQuake writes it. One that is left to the model is NaN."""
+    if parameter.is_flag:
+        return boolean(value)
+    found, (lowest, highest) = number(value), parameter.limits
+    if found == FROM_VS30 and parameter.inferable:
         return math.nan
-    if not (lowest := max(column.minimum, 0)) <= found <= column.maximum:
-        infer = "" if column is VS30 else f", or {FROM_VS30} to infer it from Vs30"
+    if not lowest <= found <= highest:
+        infer = f", or {FROM_VS30} to infer it from Vs30" * parameter.inferable
         raise InputError(
-            f"{column.name} is {found:g}. "
-            f"Give {lowest:g} to {column.maximum:g} {column.units[0]}{infer}."
+            f"{parameter.columns[0]} is {found:g}. "
+            f"Give {lowest:g} to {highest:g} {parameter.unit}{infer}."
         )
     return found
 
@@ -104,24 +107,19 @@ def read_site_model(paths: Sequence[Path], reference: Ground) -> SiteModel:
                 raise table.error(row, f"The site {where[0]} {where[1]} stands twice. Keep one.")
             places[where] = None
 
-    def column(name: str, read: Callable[[Any], float], default: float) -> Floats:
-        if name not in first:
-            return np.full(len(places), default)
-        return np.concatenate([_converted(table, name, read) for table in tables])
-
-    names = [name for table in tables for name in table.texts.get("custom_site_id", ())]
+    stated = {}
+    for name, parameter in SITE_PARAMETERS.items():
+        if (header := parameter.columns[0]) in first:
+            parts = [
+                _converted(table, header, partial(ground_value, parameter)) for table in tables
+            ]
+            stated[name] = np.concatenate(parts)
+    given = [name for table in tables for name in table.texts.get("custom_site_id", ())]
+    names = [name or f"site {n}" for n, name in enumerate(given or [""] * len(places), 1)]
     lon, lat = np.array(list(places)).T.copy()
-    points = Sites(
-        lon=lon,
-        lat=lat,
-        vs30=column("vs30", partial(ground_value, VS30), reference.vs30),
-        vs30_measured=column("vs30measured", boolean, reference.vs30_measured) > 0,
-        z1pt0=column("z1pt0", partial(ground_value, Z1PT0), reference.z1pt0),
-        z2pt5=column("z2pt5", partial(ground_value, Z2PT5), reference.z2pt5),
-        names=tuple(name or f"site {n}" for n, name in enumerate(names or [""] * lon.size, 1)),
-    )
+    points = Sites.on(reference, lon, lat, names).with_ground(**stated)
     unused = {name for table in tables for name in {*table.header} - {*table.headers.values(), ""}}
-    return SiteModel(points, frozenset(first.headers), tuple(sorted(unused)))
+    return SiteModel(points, frozenset(stated), tuple(sorted(unused)))
 
 
 def _converted(table: Table, name: str, read: Callable[[Any], float]) -> Floats:

@@ -1,8 +1,4 @@
-"""The mean of a source logic tree, as sources whose rates carry the weights.
-
-A source's mean needs only the branch sets that touch it. So a tree with 3 choices for each of
-100 sources costs 300 versions, not 3**100 paths.
-"""
+"""Source logic trees. A source has one version for each choice among the sets that touch it."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -11,10 +7,9 @@ from itertools import combinations, pairwise
 from pathlib import Path
 
 from hazatlas.core.errors import InputError
-from hazatlas.model.mixture import Entry, Mixture
-from hazatlas.model.sources import Source
+from hazatlas.model.logic_tree import BranchSet, Condition, SourceBranch, SourceTree, Version
 from hazatlas.readers.openquake.branch_sets import read_branch_sets, read_branches
-from hazatlas.readers.openquake.nrml import read_entries
+from hazatlas.readers.openquake.nrml import BinnedEntries, Entry, read_entries
 from hazatlas.readers.openquake.safe_xml import Element
 from hazatlas.readers.openquake.uncertainties import CHANGE_TYPES, RATE_CHANGES, Change, read_change
 
@@ -45,21 +40,22 @@ class _BranchSet:
     files_before: set[Path] = field(default_factory=set)  # on any path that leads here
 
 
-_Versions = dict[tuple[_Branch, ...], float]  # weight by the changes made, in order
+# By the changes made, in order: the paths that make them, and their summed weight.
+_Versions = dict[tuple[_Branch, ...], tuple[Condition, float]]
 
 
 @dataclass(frozen=True)
-class MeanSources:
-    """A source model with its weights folded in."""
+class SourceFiles:
+    """A source logic tree, and what was learnt in reading it."""
 
-    sources: tuple[Source, ...]
+    tree: SourceTree
     files: tuple[Path, ...]
     first_in_region: dict[str, Entry]  # for messages about a region
     notices: tuple[str, ...]
 
 
-def read_source_tree(path: Path, bin_width: float | None) -> MeanSources:
-    """The weighted mean over all paths of a source logic tree."""
+def read_source_tree(path: Path, bin_width: float | None) -> SourceFiles:
+    """A source logic tree with every version of its sources."""
     sets: list[_BranchSet] = []
     known: dict[str, _Branch] = {}
     for element in read_branch_sets(path):
@@ -70,14 +66,14 @@ def read_source_tree(path: Path, bin_width: float | None) -> MeanSources:
             if known.setdefault(branch.id, branch) is not branch:
                 raise branch.element.error(f"The branchID {branch.id} is used twice. Rename one.")
         sets.append(branch_set)
-    return _fold(sets, bin_width, (path,))
+    return _read_versions(sets, bin_width, (path,))
 
 
-def read_source_files(paths: tuple[Path, ...], bin_width: float | None) -> MeanSources:
+def read_source_files(paths: tuple[Path, ...], bin_width: float | None) -> SourceFiles:
     """One source model, spread over some files."""
     nowhere = Element("", {}, "", 0)
-    only = _Branch("", nowhere, "sourceModel", 1.0, paths)
-    return _fold([_BranchSet(nowhere, "sourceModel", [only])], bin_width, ())
+    only = _Branch("source model", nowhere, "sourceModel", 1.0, paths)
+    return _read_versions([_BranchSet(nowhere, "sourceModel", [only])], bin_width, ())
 
 
 def _read_set(element: Element, folder: Path, *, first: bool) -> _BranchSet:
@@ -140,7 +136,9 @@ def _attach(branch_set: _BranchSet, previous: _BranchSet, known: dict[str, _Bran
         parent.then = branch_set
 
 
-def _fold(sets: list[_BranchSet], bin_width: float | None, read: tuple[Path, ...]) -> MeanSources:
+def _read_versions(
+    sets: list[_BranchSet], bin_width: float | None, read: tuple[Path, ...]
+) -> SourceFiles:
     together = _files_on_one_path(sets)
     files = tuple(dict.fromkeys(f for s in sets for branch in s.branches for f in branch.files))
     changing = [branch_set for branch_set in sets if branch_set.kind not in _FILE_TYPES]
@@ -150,7 +148,7 @@ def _fold(sets: list[_BranchSet], bin_width: float | None, read: tuple[Path, ...
         for source_id in branch_set.ids:
             by_id[source_id].append(branch_set)
 
-    mixture = Mixture()
+    binned: defaultdict[tuple[Condition, float], BinnedEntries] = defaultdict(BinnedEntries)
     lines: dict[Path, dict[str, int]] = {}
     regions: dict[Path, dict[str, Entry]] = {}
     for file in files:
@@ -164,13 +162,27 @@ def _fold(sets: list[_BranchSet], bin_width: float | None, read: tuple[Path, ...
             touching = frozenset(s for s in candidates if s.region in (None, source.region))
             if touching not in versions:
                 versions[touching] = _versions(sets, file, touching)
-            mixture.add(_apply(entry, versions[touching]))
+            for changes, paths in versions[touching].items():
+                binned[paths].add(_changed(entry, changes))
 
     _check_ids(together, lines)
     for branch_set in changing:
         _check_filters(branch_set, lines, regions)
     first = {region: entry for file in reversed(files) for region, entry in regions[file].items()}
-    return MeanSources(mixture.sources(), (*read, *files), first, tuple(_reach_notices(sets)))
+    tree = SourceTree(
+        tuple(_described(branch_set, sets) for branch_set in sets),
+        tuple(Version(entries.sources(), *paths) for paths, entries in binned.items()),
+    )
+    return SourceFiles(tree, (*read, *files), first, tuple(_reach_notices(sets)))
+
+
+def _described(branch_set: _BranchSet, sets: list[_BranchSet]) -> BranchSet:
+    branches = tuple(
+        SourceBranch(branch.id, branch.weight, sets.index(branch.then) if branch.then else None)
+        for branch in branch_set.branches
+    )
+    name = branch_set.element.attributes.get("branchSetID", branch_set.kind)
+    return BranchSet(name, branch_set.kind, branches)
 
 
 def _files_on_one_path(sets: list[_BranchSet]) -> list[tuple[Path, Path]]:
@@ -204,24 +216,29 @@ def _versions(sets: list[_BranchSet], file: Path, touching: frozenset[_BranchSet
                 made = (*changes, branch) if touches and present else changes
                 state = present or file in branch.files, made
                 waiting[branch.then][state] += weight * branch.weight
-    return {made: weight for (present, made), weight in waiting[None].items() if present and weight}
+    models = frozenset(b.id for each in sets for b in each.branches if file in b.files)
+    choices = frozenset(branch.id for each in touching for branch in each.branches)
+    versions = {}
+    for (present, made), weight in waiting[None].items():
+        if present and weight:
+            own = frozenset(branch.id for branch in made)
+            versions[made] = Condition(models, own, choices - own), weight
+    return versions
 
 
-def _apply(entry: Entry, versions: _Versions) -> Iterator[tuple[Entry, float]]:
-    for changes, weight in versions.items():
-        if entry.tag == "multiPointSource":
-            _check_one_rate_change(entry, changes)
-        version = entry
-        for branch in changes:
-            assert branch.change
-            try:
-                version = branch.change(version)
-            except InputError as error:
-                raise branch.element.error(
-                    f"{branch.kind} does not fit the source {entry.source.id} "
-                    f"({entry.file}, line {entry.line}). {error}"
-                ) from None
-        yield version, weight
+def _changed(entry: Entry, changes: tuple[_Branch, ...]) -> Entry:
+    if entry.tag == "multiPointSource":
+        _check_one_rate_change(entry, changes)
+    for branch in changes:
+        assert branch.change
+        try:
+            entry = branch.change(entry)
+        except InputError as error:
+            raise branch.element.error(
+                f"{branch.kind} does not fit the source {entry.source.id} "
+                f"({entry.file}, line {entry.line}). {error}"
+            ) from None
+    return entry
 
 
 def _check_one_rate_change(entry: Entry, changes: tuple[_Branch, ...]) -> None:

@@ -7,9 +7,9 @@ from typing import Any
 
 from hazatlas.core.errors import InputError
 from hazatlas.model.magnitudes import GutenbergRichter
-from hazatlas.model.mixture import Entry
 from hazatlas.model.sources import AreaSource, FloatingFault, PointSources, SimpleSurface
 from hazatlas.readers.openquake import nrml_geometry as geo
+from hazatlas.readers.openquake.nrml import Entry
 from hazatlas.readers.openquake.nrml_magnitudes import read_incremental
 from hazatlas.readers.openquake.safe_xml import Element
 

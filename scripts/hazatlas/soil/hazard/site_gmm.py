@@ -10,7 +10,7 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.core.paths import RESOURCES
 from hazatlas.gmm.base import GroundMotionModel, Scenario
-from hazatlas.model.hazard_model import Branch, HazardModel
+from hazatlas.model.hazard_model import HazardModel
 from hazatlas.soil.hazard.amplification import Amplification
 from hazatlas.soil.hazard.settings import MethodSettings
 
@@ -102,7 +102,7 @@ def _adjusted(
     model: HazardModel, adjust: Callable[[GroundMotionModel], GroundMotionModel]
 ) -> HazardModel:
     branches = {
-        region: tuple(Branch(adjust(branch.gmm), branch.weight) for branch in own)
+        region: tuple(replace(branch, gmm=adjust(branch.gmm)) for branch in own)
         for region, own in model.branches.items()
     }
     return replace(model, branches=branches)

@@ -11,7 +11,7 @@ from hazatlas.core.curves import Curves
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
-from hazatlas.hazard.disaggregation.many_sites import disaggregate_sites
+from hazatlas.hazard.disaggregation.sums import disaggregate_sites
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.outputs.layers import Layer, MapFigure
 from hazatlas.products.ec8.spectrum_type import spectrum_type, type_2_limit
@@ -103,7 +103,7 @@ def compute_layers(
         model(), sites, config.imts, np.swapaxes(thresholds, 1, 2), config.disaggregation
     )
     limit = type_2_limit(model().magnitude_scale, config.disaggregation.type_2_magnitude)
-    quantities = {name: values for name, values in vars(summary).items() if name != "rate"}
+    quantities = dict(vars(summary))
     quantities[SPECTRUM_TYPE.quantity] = spectrum_type(summary.mean_magnitude, limit)
     return {
         Layer(quantity, "", "", imt, years).name: values[:, row, column]

@@ -1,8 +1,5 @@
 """What must hold whatever the faults and sites."""
 
-import pickle
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -28,20 +25,17 @@ from hazard.faults.examples import (
 from hazard.faults.oracle import exceedance
 from hazatlas.core.errors import InputError
 from hazatlas.core.sites import Sites
+from hazatlas.files.objects import decode, encode
+from hazatlas.gmm.registry import get_gmm
 from hazatlas.hazard.faults import ruptures, sums
-from hazatlas.hazard.faults.cost import fault_site_seconds
-from hazatlas.hazard.faults.engine import (
-    add_fault_rates,
-    build_fault_tables,
-    fault_scenarios,
-    fault_scenarios_at,
-)
+from hazatlas.hazard.faults.route import add_fault_rates, build_fault_tables
+from hazatlas.hazard.routes import ruptures_of
 from hazatlas.model.hazard_model import Reach, Truncation
 from hazatlas.model.sources import SimpleSurface
 
 MIXED = model_of(FAULTS["bent"], FAULTS["widening"], FAULTS["planes"], gmms=CRUSTAL + DEMANDING)
 
-pytestmark = pytest.mark.usefixtures("any_model_size")
+pytestmark = pytest.mark.usefixtures("any_accuracy")
 
 
 def scattered(count, km=150):
@@ -84,9 +78,11 @@ def test_little_memory_changes_nothing(monkeypatch):
     assert_same(engine_rates(MIXED, sites), expected)
 
 
-def test_faults_add_and_tables_survive_pickling():
+def test_faults_add_and_tables_survive_storage():
     sites = scattered(20)
-    tables = pickle.loads(pickle.dumps(build_fault_tables(MIXED, IMTS, LEVELS, sites)))
+    tables = decode(
+        encode(build_fault_tables(MIXED, IMTS, LEVELS, sites), lambda g: g.name), get_gmm
+    )
     rates = np.zeros((20, *LEVELS.shape), dtype=np.float32)
     for _ in range(2):
         add_fault_rates(tables, sites, rates)
@@ -155,8 +151,8 @@ def test_scenarios_add_up_to_the_curve(name):
     source, site = FAULTS[name], sites_around(name).take([3])
     model = model_of(source, gmms=("AbrahamsonEtAl2014",))
     total = np.zeros((1, *LEVELS.shape))
-    for found, rates, scenario in fault_scenarios(model, source, site):
-        assert found is source
+    for found in ruptures_of(source, model, site):
+        rates, scenario = found.rates, found.scenario
         assert all(np.isfinite(values).all() for values in vars(scenario).values())
         motion = model.branches["crust"][0].gmm.ln_median_and_sigma(scenario, IMTS)
         chances = exceedance(
@@ -173,9 +169,10 @@ def test_scenarios_add_up_to_the_curve(name):
 def test_scenarios_of_many_sites_are_each_sites_own():
     sites, model = scattered(150), replace(MIXED, reach={"crust": Reach(90.0)})
     totals = np.zeros(len(sites))
-    for _, which, rates, scenario in fault_scenarios_at(model, sites, fineness=2):
-        assert scenario.rrup.max() <= 90.001
-        np.add.at(totals, which, rates)
+    for source in model.sources:
+        for found in ruptures_of(source, model, sites):
+            assert found.scenario.rrup.max() <= 90.001
+            totals[found.sites] += found.sum_by_site(found.rates[:, None])[:, 0]
     expected = engine_rates(model, sites)[:, 0, 0]
     np.testing.assert_allclose(totals, expected, atol=0.04 * expected.max())
 
@@ -183,14 +180,7 @@ def test_scenarios_of_many_sites_are_each_sites_own():
 def test_faults_out_of_reach_cost_nothing():
     far = Sites.on(GROUND, [-158.0, 30.0], [-40.0, 40.0])  # the first is the antipode
     assert build_fault_tables(MIXED, IMTS, LEVELS, far) is None
-    assert not list(fault_scenarios(MIXED, MIXED.sources[0], far.take([0])))
-    seconds = fault_site_seconds(MIXED, np.array([22.0, 23.5, 30.0]), np.full(3, 40.0), 2)
-    assert seconds[0] > seconds[1] > seconds[2] == 0
-
-
-def test_the_cost_estimate_does_not_load_numba():
-    code = "import sys, hazatlas.hazard.faults.cost; sys.exit('numba' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+    assert not list(ruptures_of(MIXED.sources[0], MIXED, far))
 
 
 def test_an_epicentral_reach_is_refused():

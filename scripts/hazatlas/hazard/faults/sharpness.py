@@ -7,17 +7,14 @@ from enum import Enum
 import numpy as np
 
 from hazatlas.core.measures import Imt
+from hazatlas.core.sites import SITE_PARAMETERS
 from hazatlas.gmm.base import GroundMotionModel, Scenario
-from hazatlas.hazard.faults.frame import Fault
 from hazatlas.model.hazard_model import HazardModel
-from hazatlas.model.sources import ComplexSurface
+from hazatlas.model.sources import Fault
 
 _DISTANCES = frozenset({"rrup", "rjb", "rhypo", "repi"})
-_FREE_INPUTS = frozenset({"mag", "rake", "hypo_depth", "vs30", "vs30_measured", "z1pt0", "z2pt5"})
+_FREE_INPUTS = frozenset({"mag", "rake", "hypo_depth", *SITE_PARAMETERS})
 FREQUENT_RATE = 5e-3  # a year, in 0.2 units of magnitude
-# With no more than these, errors do not average out, and the finer sum costs little,
-# except on a complex fault.
-FEW_FAULTS = 12
 _LEAST_SMOOTH_SIGMA = 0.25  # in ln units: five steps of a lattice
 
 
@@ -25,7 +22,7 @@ class Sharpness(Enum):
     """How abruptly the chance of exceedance can change with a rupture's position."""
 
     SMOOTH = "cut at 3 sigmas or more"
-    KINKED = "cut at 1 to 3 sigmas, one of few, or so frequent that the end of the curve matters"
+    KINKED = "cut at 1 to 3 sigmas, or so frequent that the end of the curve matters"
     STAIRS = "little or no scatter, with several magnitudes whose errors average out"
     STEP = "little or no scatter, with one or two magnitudes"
 
@@ -41,12 +38,7 @@ def region_sharpness(model: HazardModel, region: str, imts: Sequence[Imt]) -> Sh
     return Sharpness.KINKED if model.truncation.level < 3 else Sharpness.SMOOTH
 
 
-def has_few_faults(model: HazardModel) -> bool:
-    """Whether its simple faults are worth the finer sum."""
-    return sum(isinstance(source, Fault) for source in model.sources) <= FEW_FAULTS
-
-
-def fault_sharpness(fault: Fault, region: Sharpness, one_of_few: bool) -> Sharpness:
+def fault_sharpness(fault: Fault, region: Sharpness) -> Sharpness:
     """Its region's, unless the last thousandth of a magnitude's rate is large enough to be seen.
 
     That part of a curve comes from the few nearest positions alone. Larger earthquakes on the
@@ -58,8 +50,7 @@ def fault_sharpness(fault: Fault, region: Sharpness, one_of_few: bool) -> Sharpn
     smaller = np.r_[0, below][np.searchsorted(fault.magnitudes, fault.magnitudes - 0.19)]
     own, larger = below - smaller, fault.rates.sum() - below
     exposed = ((own > FREQUENT_RATE) & (larger < 0.1 * own)).any()
-    finer = exposed or (one_of_few and not isinstance(fault.surface, ComplexSurface))
-    return Sharpness.KINKED if finer and region is Sharpness.SMOOTH else region
+    return Sharpness.KINKED if exposed and region is Sharpness.SMOOTH else region
 
 
 def lattice_distance(gmm: GroundMotionModel) -> str | None:

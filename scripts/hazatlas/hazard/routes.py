@@ -1,0 +1,76 @@
+"""The one table of source types: how each lists its ruptures, and which fast route it takes."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from hazatlas.core.errors import InputError
+from hazatlas.core.sites import Sites
+from hazatlas.hazard.faults.route import fault_ruptures
+from hazatlas.hazard.ruptures import Ruptures
+from hazatlas.hazard.zones.listing import point_ruptures, zone_ruptures
+from hazatlas.model.hazard_model import Branch, HazardModel
+from hazatlas.model.sources import (
+    AreaSource,
+    CharacteristicFault,
+    FloatingFault,
+    PointSources,
+    Source,
+)
+
+FastRoute = Literal["zones", "faults"]
+
+
+class Route(NamedTuple):
+    """A type without a `fast` route is summed by integral.py."""
+
+    ruptures: Callable[[Any, HazardModel, Sites], Iterator[Ruptures]]
+    fast: FastRoute | None = None
+
+
+ROUTES: dict[type[Source], Route] = {
+    AreaSource: Route(zone_ruptures, "zones"),
+    PointSources: Route(point_ruptures, "zones"),
+    FloatingFault: Route(fault_ruptures, "faults"),
+    CharacteristicFault: Route(fault_ruptures, "faults"),
+}
+
+
+def route_of(source: Source) -> Route:
+    """A subclass does not inherit a route, which would ignore whatever it adds."""
+    if type(source) not in ROUTES:
+        raise InputError(
+            f"No route computes the source {source.id}, which is a {type(source).__name__}. "
+            f"Use one of {', '.join(kind.__name__ for kind in ROUTES)}."
+        )
+    return ROUTES[type(source)]
+
+
+def taking(model: HazardModel, fast: FastRoute | None) -> HazardModel:
+    """The model with only the sources that take one route."""
+    sources = tuple(source for source in model.sources if route_of(source).fast == fast)
+    return replace(model, sources=sources, source_tree=None)
+
+
+def ruptures_of(source: Source, model: HazardModel, sites: Sites) -> Iterator[Ruptures]:
+    """Every rupture of a source that is in reach of some sites, in batches."""
+    for ruptures in route_of(source).ruptures(source, model, replace(sites, names=())):
+        yield from ruptures.batches()
+
+
+def site_ruptures(model: HazardModel, site: Sites) -> Iterator[tuple[Source, Branch, Ruptures]]:
+    """One site's ruptures under each branch. Their `rates` are the site's, times its weight."""
+    if len(site) != 1:
+        raise InputError(f"{len(site)} sites were given. Disaggregate one site at a time.")
+    for source in model.sources:
+        for ruptures in ruptures_of(source, model, site):
+            rates = ruptures.rates * ruptures.weights[0, ruptures.nodes]
+            for branch in model.branches[source.region]:
+                weights = np.ones_like(ruptures.weights)
+                yield (
+                    source,
+                    branch,
+                    replace(ruptures, rates=branch.weight * rates, weights=weights),
+                )

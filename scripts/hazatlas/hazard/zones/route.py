@@ -1,0 +1,168 @@
+"""Zones and points: the sum over ruptures and branches is done once, and not for each site.
+
+It depends only on where an epicentre lies from the site, so it is tabulated on the nodes of a
+polar grid. What is left of integral.py is the sum over epicentres, which is a matrix product:
+
+    rate[site, imt, level] = sum over nodes of weight[site, node] * table[node, imt, level]
+"""
+
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from hazatlas.core.arrays import Floats, Ints, Singles
+from hazatlas.core.geodesy import UP, Cap, arc_km, clusters, local_frames, unit_vectors
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Ground, Sites
+from hazatlas.hazard.exceedance import Exceedance
+from hazatlas.hazard.grounds import SITES_WORTH_A_TABLE, GroundKey, ground_groups
+from hazatlas.hazard.zones.direct import ScenarioSum, pattern_scenarios, point_scenarios
+from hazatlas.hazard.zones.emitters import Cloud, Points, Zone, emitters_of
+from hazatlas.hazard.zones.patterns import Pattern
+from hazatlas.hazard.zones.product import summed_products
+from hazatlas.hazard.zones.tabulation import Table, family_order, row_count, tabulate
+from hazatlas.model.hazard_model import HazardModel
+
+# The sites of a cluster need nearly the same rows of the tables.
+CLUSTER_SITES, CLUSTER_RADIUS_KM = 256, 40.0
+# The commonest ground's tables are kept, and others' while they fit. The rest are built when
+# their sites are asked for.
+KEPT_BYTES = 1_200_000_000
+BYTES_AT_ONCE = 200_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneTables:
+    """Zones and points made ready, and the tables that are kept of them."""
+
+    exceedance: Exceedance
+    emitters: Sequence[Zone | Cloud]
+    few_points: Sequence[Points]
+    kept: dict[GroundKey, dict[Pattern, Table]]
+    # Called on a kept table before it is read. Storage uses it to detect damage.
+    verify: Callable[[Table], None] | None = field(default=None, repr=False)
+
+    @classmethod
+    def of(cls, model: HazardModel, imts: Sequence[Imt], levels: Floats) -> "ZoneTables":
+        """With nothing tabulated yet."""
+        return cls(Exceedance(replace(model, sources=()), imts, levels), *emitters_of(model), {})
+
+    @cached_property
+    def discs(self) -> tuple[Floats, Floats, Floats]:
+        """Each emitter's centre, its radius, and the radius of its widest grid."""
+        return (
+            np.array([emitter.cap.centre for emitter in self.emitters]).reshape(-1, 3),
+            np.array([emitter.cap.radius_km for emitter in self.emitters]),
+            np.array([max(p.radii[-1] for p in e.patterns) for e in self.emitters]),
+        )
+
+
+def tables_to_keep(tables: ZoneTables, sites: Sites) -> Iterator[tuple[GroundKey, Table]]:
+    """Tabulate what some sites need, a part at a time, so that a caller need not hold it all."""
+    total = 0
+    for rank, (key, ground, members) in enumerate(ground_groups(tables.exceedance.model, sites)):
+        if members.size < SITES_WORTH_A_TABLE:
+            return
+        wanted = _rings_needed(tables, unit_vectors(sites.lon[members], sites.lat[members]))
+        wanted.sort(key=lambda each: family_order(each[0]))
+        sizes = np.cumsum([4 * tables.exceedance.levels.size * row_count(*each) for each in wanted])
+        total += sizes.max(initial=0)
+        if rank and total > KEPT_BYTES:
+            return
+        for part in np.unique(sizes // BYTES_AT_ONCE):
+            chosen = [wanted[index] for index in np.flatnonzero(sizes // BYTES_AT_ONCE == part)]
+            yield from ((key, table) for table in tabulate(tables.exceedance, chosen, ground))
+
+
+def table_bytes(tables: ZoneTables, sites: Sites) -> int:
+    """The size of one ground's tables for some sites."""
+    wanted = _rings_needed(tables, unit_vectors(sites.lon, sites.lat))
+    return sum(4 * tables.exceedance.levels.size * row_count(*each) for each in wanted)
+
+
+def zone_rates(tables: ZoneTables, sites: Sites) -> Singles:
+    """Annual rates [site, imt, level]. Every site must have a Vs30."""
+    rates = np.empty((len(sites), *tables.exceedance.levels.shape), dtype=np.float32)
+    frames = local_frames(sites.lon, sites.lat)
+    places, untabulated = frames[:, UP], np.zeros(len(sites), dtype=bool)
+    for key, ground, members in ground_groups(tables.exceedance.model, sites):
+        if key not in tables.kept and members.size < SITES_WORTH_A_TABLE:
+            untabulated[members] = True
+            continue
+        by_pattern = _tables_for(tables, key, ground, places[members])
+        for cluster in clusters(places, members, CLUSTER_SITES, CLUSTER_RADIUS_KM):
+            weighted = _weighted_patterns(tables, frames[cluster], by_pattern)
+            factors = ((weights, by_pattern[pattern]) for pattern, weights in weighted)
+            rates[cluster] = summed_products(factors, (cluster.size, *rates.shape[1:]))
+            if tables.few_points:
+                rates[cluster] += _scenario_rates(tables, sites.take(cluster), ())
+    for cluster in clusters(places, np.flatnonzero(untabulated), CLUSTER_SITES, CLUSTER_RADIUS_KM):
+        near = dict(_rings_needed(tables, places[cluster]))
+        weighted = _weighted_patterns(tables, frames[cluster], near)
+        rates[cluster] = _scenario_rates(tables, sites.take(cluster), weighted)
+    return rates
+
+
+def _emitters_near(tables: ZoneTables, cap: Cap) -> Ints:
+    centres, radii, outer_km = tables.discs
+    return np.flatnonzero(arc_km(centres @ cap.centre) - cap.radius_km - radii < outer_km)
+
+
+def _rings_needed(tables: ZoneTables, places: Floats) -> list[tuple[Pattern, range]]:
+    """The patterns that may reach some sites, each with the rings on which it may lie."""
+    wanted = []
+    for index in _emitters_near(tables, Cap.around(places)):
+        emitter = tables.emitters[index]
+        cosines = places @ emitter.cap.centre
+        nearest, farthest = arc_km(np.array([cosines.max(), cosines.min()]))
+        margin = emitter.cap.radius_km + 0.1
+        for pattern in emitter.patterns:
+            radii = pattern.radii
+            first, last = np.searchsorted(radii, [nearest - margin, farthest + margin]).tolist()
+            if first < radii.size:
+                wanted.append((pattern, range(max(first - 1, 0), min(last + 1, radii.size))))
+    return wanted
+
+
+def _tables_for(
+    tables: ZoneTables, key: GroundKey, ground: Ground, places: Floats
+) -> dict[Pattern, Table]:
+    """The kept tables that some sites need, and new ones where those fall short."""
+    found, missing = {}, []
+    for pattern, rings in _rings_needed(tables, places):
+        table = tables.kept.get(key, {}).get(pattern)
+        if table and table.rings.start <= rings.start and rings.stop <= table.rings.stop:
+            if tables.verify:
+                tables.verify(table)
+            found[pattern] = table
+        else:
+            missing.append((pattern, rings))
+    return found | {table.pattern: table for table in tabulate(tables.exceedance, missing, ground)}
+
+
+def _weighted_patterns(
+    tables: ZoneTables, frames: Floats, near: Container[Pattern]
+) -> Iterator[tuple[Pattern, Singles]]:
+    """Those of some patterns that may reach a cluster, each with its weights [site, node]."""
+    for index in _emitters_near(tables, Cap.around(frames[:, UP])):
+        emitter = tables.emitters[index]
+        if any(pattern in near for pattern in emitter.patterns):
+            for pattern, weights in zip(emitter.patterns, emitter.weights(frames), strict=False):
+                if pattern in near:
+                    yield pattern, weights
+
+
+def _scenario_rates(
+    tables: ZoneTables, sites: Sites, weighted: Iterable[tuple[Pattern, Singles]]
+) -> Floats:
+    """[site, imt, level] from the few points and from some patterns, with no table."""
+    total, sites = ScenarioSum(tables.exceedance, len(sites)), replace(sites, names=())
+    for pattern, weights in weighted:
+        for batch in pattern_scenarios(pattern, weights, sites):
+            total.add(pattern.layout.region, batch)
+    for points in tables.few_points:
+        for batch in point_scenarios(points, tables.exceedance.model.reach[points.region], sites):
+            total.add(points.region, batch)
+    return total.total()

@@ -1,0 +1,56 @@
+"""What every figure shares: its colours, its text, its logarithmic axes and how it is saved."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from hazatlas.config.schema import FigureSettings
+from hazatlas.files.atomic import write_bytes
+
+STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # users' names may hold dollar signs
+    "axes.formatter.useoffset": False,
+    "svg.hashsalt": "hazatlas",
+}
+# Without these, two runs' files would differ.
+_NO_DATE: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+@contextmanager
+def styled(more: dict[str, Any]) -> Iterator[None]:
+    """The project's style with some `more` settings, whatever the user's own defaults are."""
+    with matplotlib.style.context(["default", STYLE | more]), warnings.catch_warnings():
+        # A name may be in a script that the figure font lacks. The tables show it.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def rendered(figure: Figure, suffix: str, dpi: float) -> bytes:
+    """A figure as the content of a png, pdf or svg file."""
+    buffer = io.BytesIO()
+    options: dict[str, Any] = {"pil_kwargs": {"compress_level": 4}} if suffix == "png" else {}
+    figure.savefig(buffer, format=suffix, dpi=dpi, metadata=_NO_DATE[suffix], **options)
+    return buffer.getvalue()
+
+
+def save_figure(figure: Figure, folder: Path, name: str, settings: FigureSettings) -> None:
+    """Write a figure in each of the formats."""
+    for suffix in settings.formats:
+        write_bytes(folder / f"{name}.{suffix}", rendered(figure, suffix, settings.dpi))
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis with plain numbers: decades, or finer steps if it is short."""
+    low, high = axis.get_view_interval()
+    steps = (1,) if high > 50 * low else (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 5, 7)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=9))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("e-0", "e-")))
+    axis.set_minor_locator(NullLocator())
