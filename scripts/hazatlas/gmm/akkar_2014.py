@@ -1,4 +1,4 @@
-"""Akkar, Sandikkaya & Bommer (2014): Europe and the Middle East, in three distance measures."""
+"""Akkar, Sandikkaya & Bommer (2014), Bull. Earthq. Eng. 12(1), 359-387: Europe, Middle East."""
 
 from typing import ClassVar
 
@@ -15,19 +15,19 @@ REFERENCE_VS30 = 750.0
 STIFFEST_VS30 = 1000.0
 
 
-class _Akkar2014(SplitSigmaModel):
+class _Akkar2014(SplitSigmaModel):  # equations are numbered as in the authors' manuscript
     component = GEOMETRIC_MEAN
     measure: ClassVar[str]
 
     def evaluate(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
         distance = getattr(s, self.measure)
         stiffness = np.minimum(s.vs30, STIFFEST_VS30) / REFERENCE_VS30
-        site = c.b1 * np.log(stiffness)
-        if np.any(stiffness < 1.0):
+        site = c.b1 * np.log(stiffness)  # eq. 3: linear site term
+        if np.any(stiffness < 1.0):  # eq. 3a: non-linear site term
             pga = np.exp(_ln_on_rock(self.table.pga(), s, distance))
             power = np.minimum(stiffness, 1.0) ** c.n
             site = site + c.b2 * np.log((pga + c.c * power) / ((pga + c.c) * power))
-        return _ln_on_rock(c, s, distance) + site, np.hypot(c.tau, c.phi)
+        return _ln_on_rock(c, s, distance) + site, np.hypot(c.tau, c.phi)  # eq. 1
 
     def split_sigma(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
         return c.tau, c.phi
@@ -64,8 +64,8 @@ def _ln_on_rock(c: Coefficients, s: Scenario, distance: Floats) -> Floats:
     excess = s.mag - HINGE_MAGNITUDE
     normal = (s.rake > -135.0) & (s.rake < -45.0)
     reverse = (s.rake > 45.0) & (s.rake < 135.0)
-    return total(
+    return total(  # eq. 2: magnitude, then
         c.a1 + np.where(excess <= 0.0, c.a2, c.a7) * excess + c.a3 * (8.5 - s.mag) ** 2,
-        c.a8 * normal + c.a9 * reverse,
-        (c.a4 + c.a5 * excess) * ln_hypot(distance, c.a6),
+        c.a8 * normal + c.a9 * reverse,  # style of faulting
+        (c.a4 + c.a5 * excess) * ln_hypot(distance, c.a6),  # distance
     )

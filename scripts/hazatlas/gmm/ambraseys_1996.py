@@ -1,7 +1,7 @@
-"""Ambraseys, Simpson & Bommer (1996), as adapted for Italy's national model MPS04.
+"""Ambraseys, Simpson & Bommer (1996), Earthq. Eng. Struct. Dyn. 25(4), 371-400, as in MPS04.
 
-From magnitude 6, the epicentral distance is converted to a fault distance (Montaldo et al. 2005)
-and the median is scaled by style of faulting (Bommer et al. 2003).
+From magnitude 6, Italy's national model converts the epicentral distance to a fault distance, and
+scales the median by style of faulting (Bommer et al. 2003), as Montaldo et al. (2005) describe.
 """
 
 import math
@@ -55,11 +55,12 @@ class AmbraseysEtAl1996(_Ambraseys1996):
     valid_range = limits(mag=(4.63, 6.99), repi=(0.0, 230.2))  # Ms 4 to 7.5
 
     def evaluate(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
-        surface_wave_magnitude = (s.mag - 1.938) / 0.673  # Gruppo di Lavoro MPS (2004)
+        surface_wave_magnitude = (s.mag - 1.938) / 0.673  # Gruppo di Lavoro MPS (2004), appendix 1
         return _ln_median(c, s, surface_wave_magnitude, s.mag >= LARGE_MAGNITUDE), LN_10 * c.sigma
 
 
 def _ln_median(c: Coefficients, s: Scenario, ms: Floats, large: Bools) -> Floats:
+    """Magnitude, site, faulting (Montaldo et al., table 2) and distance (their eq. 3)."""
     distance = np.where(large, np.maximum(0.0, -3.5525 + 0.8845 * s.repi), s.repi)
     strike_slip, normal, reverse = faulting_styles(s.rake)
     style = math.log(0.93) * strike_slip + math.log(0.88) * normal + math.log(1.13) * reverse

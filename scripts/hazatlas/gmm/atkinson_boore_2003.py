@@ -1,4 +1,4 @@
-"""Atkinson & Boore (2003), with the erratum of 2008: subduction earthquakes worldwide."""
+"""Atkinson & Boore (2003), Bull. Seismol. Soc. Am. 93(4), 1703-1729: subduction, worldwide."""
 
 from collections.abc import Sequence
 from typing import ClassVar
@@ -31,14 +31,14 @@ class _AtkinsonBoore2003(SplitSigmaModel):
     def evaluate(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
         mag = np.minimum(s.mag, self.largest_magnitude)
         depth = np.clip(s.hypo_depth, 0.0, 100.0)
-        distance = np.sqrt(s.rrup**2 + (0.00724 * 10.0 ** (0.507 * mag)) ** 2)
+        distance = np.sqrt(s.rrup**2 + (0.00724 * 10.0 ** (0.507 * mag)) ** 2)  # saturates nearby
         geometric = 10.0 ** (self.spreading[0] - self.spreading[1] * mag) * np.log10(distance)
 
-        def log10_on_rock(k: Coefficients) -> Floats:
+        def log10_on_rock(k: Coefficients) -> Floats:  # eq. 1: magnitude, depth and distance
             return total(k.c1 + k.c2 * mag, k.c3 * depth, k.c4 * distance - geometric)
 
         log10_cm_s2 = log10_on_rock(c)
-        if np.any(s.vs30 <= 760.0):
+        if np.any(s.vs30 <= 760.0):  # eq. 1: soil
             soil = np.select([s.vs30 < 180.0, s.vs30 <= 360.0, s.vs30 <= 760.0], [c.c7, c.c6, c.c5])
             # Strong shaking takes away the amplification above 2 Hz, and none of it below 1 Hz.
             softening = ramp(1.0 / np.maximum(c.period, 0.5), 1.0, 2.0)
@@ -61,7 +61,7 @@ class AtkinsonBoore2003SInter(_AtkinsonBoore2003):
     spreading = (1.2, 0.18)
 
     def coefficients(self, imts: Sequence[Imt], ndim: int) -> Coefficients:
-        """The erratum mixes the medians of 0.2 and 0.4 s, which are linear in c1 to c7."""
+        """The erratum (2008, 98(5), 2567-2569) mixes medians, which are linear in c1 to c7."""
         partner = {Imt(0.2): Imt(0.4), Imt(0.4): Imt(0.2)}
         own = vars(self.table.at(imts, ndim))
         other = vars(self.table.at([partner.get(imt, imt) for imt in imts], ndim))

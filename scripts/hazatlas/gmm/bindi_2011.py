@@ -1,4 +1,4 @@
-"""Bindi et al. (2011): Italian earthquakes, on the ground types of Eurocode 8."""
+"""Bindi et al. (2011), Bull. Earthq. Eng. 9(6), 1899-1920: Italy, on Eurocode 8's ground types."""
 
 import numpy as np
 
@@ -25,11 +25,11 @@ class BindiEtAl2011(SplitSigmaModel):
         distance = np.sqrt(s.rjb**2 + c.h**2)
         strike_slip, normal, reverse = faulting_styles(s.rake)
         log10_cm_s2 = total(
-            c.e1 + c.b1 * below_hinge + c.b2 * below_hinge**2,
-            (c.c1 + c.c2 * (s.mag - 5.0)) * np.log10(distance),
-            c.c3 * (1.0 - distance),
-            c.f1 * normal + c.f2 * reverse + c.f3 * strike_slip,
-            np.select(_ground_types(s.vs30), [c.sE, c.sD, c.sC, c.sB], 0.0),
+            c.e1 + c.b1 * below_hinge + c.b2 * below_hinge**2,  # eq. 1: magnitude
+            (c.c1 + c.c2 * (s.mag - 5.0)) * np.log10(distance),  # eq. 1: geometric spreading
+            c.c3 * (1.0 - distance),  # eq. 1: anelastic attenuation
+            c.f1 * normal + c.f2 * reverse + c.f3 * strike_slip,  # eq. 1: style of faulting
+            np.select(_ground_types(s.vs30), [c.sE, c.sD, c.sC, c.sB], 0.0),  # eq. 1: site
         )
         return LN_10 * log10_cm_s2 - LN_G_IN_CM_S2, LN_10 * c.sigma
 

@@ -1,4 +1,4 @@
-"""Campbell (2003), with its erratum: eastern North America, on hard rock."""
+"""Campbell (2003), Bull. Seismol. Soc. Am. 93(3), 1012-1033: eastern North America, hard rock."""
 
 import numpy as np
 
@@ -20,12 +20,12 @@ class Campbell2003(TabulatedModel):
     def evaluate(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
         beyond_70, beyond_130 = (np.log(np.maximum(s.rrup / km, 1.0)) for km in (70.0, 130.0))
         ln_median = total(
-            c.c1 + c.c2 * s.mag + c.c3 * (8.5 - s.mag) ** 2,
-            c.c4 * ln_hypot(s.rrup, c.c7 * np.exp(c.c8 * s.mag)),
-            (c.c5 + c.c6 * s.mag) * s.rrup,
-            c.c9 * beyond_70 + c.c10 * beyond_130,
+            c.c1 + c.c2 * s.mag + c.c3 * (8.5 - s.mag) ** 2,  # eqs. 30, 31: magnitude
+            c.c4 * ln_hypot(s.rrup, c.c7 * np.exp(c.c8 * s.mag)),  # eq. 32: geometric spreading
+            (c.c5 + c.c6 * s.mag) * s.rrup,  # eq. 32: anelastic attenuation
+            c.c9 * beyond_70 + c.c10 * beyond_130,  # eq. 34, by the 2004 erratum: far spreading
         )
-        return ln_median, np.where(s.mag < 7.16, c.c11 + c.c12 * s.mag, c.c13)
+        return ln_median, np.where(s.mag < 7.16, c.c11 + c.c12 * s.mag, c.c13)  # eq. 35: sigma
 
 
 class Campbell2003SHARE(Campbell2003):

@@ -1,4 +1,4 @@
-"""Campbell & Bozorgnia (2008): the NGA model for crustal earthquakes."""
+"""Campbell & Bozorgnia (2008), Earthquake Spectra 24(1), 139-171: NGA, crustal earthquakes."""
 
 import math
 
@@ -38,7 +38,7 @@ class CampbellBozorgnia2008(SplitSigmaModel):
         if floored.any():
             ln_pga = _ln_without_soil(pga, s) + _soil_term(pga, s.vs30, rock_pga)
             np.maximum(ln_median, ln_pga, out=ln_median, where=floored)
-        return ln_median, np.sqrt(c.tau**2 + _within_variance(c, pga, s.vs30, rock_pga))
+        return ln_median, np.sqrt(c.tau**2 + _within_variance(c, pga, s.vs30, rock_pga))  # eq. 16
 
     def split_sigma(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
         pga = self.table.pga()
@@ -46,7 +46,7 @@ class CampbellBozorgnia2008(SplitSigmaModel):
 
 
 def _rock_pga(pga: Coefficients, s: Scenario) -> Floats:
-    soil = (pga.c10 + pga.k2 * pga.n) * np.log(ROCK_VS30 / pga.k1)
+    soil = (pga.c10 + pga.k2 * pga.n) * np.log(ROCK_VS30 / pga.k1)  # eq. 11, on rock
     return np.exp(_ln_without_soil(pga, s) + soil)
 
 
@@ -54,27 +54,28 @@ def _ln_without_soil(c: Coefficients, s: Scenario) -> Floats:
     _, normal, reverse = faulting_styles(s.rake)
     above_first_hinge, above_second_hinge = (np.maximum(s.mag - m, 0.0) for m in (5.5, 6.5))
     return total(
-        c.c0 + c.c1 * s.mag + c.c2 * above_first_hinge + c.c3 * above_second_hinge,
-        (c.c4 + c.c5 * s.mag) * ln_hypot(s.rrup, c.c6),
-        c.c7 * (reverse * np.minimum(s.ztor, 1.0)) + c.c8 * normal,
-        c.c9 * _hanging_wall_weight(s),
+        c.c0 + c.c1 * s.mag + c.c2 * above_first_hinge + c.c3 * above_second_hinge,  # eq. 2
+        (c.c4 + c.c5 * s.mag) * ln_hypot(s.rrup, c.c6),  # eq. 3: distance
+        c.c7 * (reverse * np.minimum(s.ztor, 1.0)) + c.c8 * normal,  # eqs. 4, 5: faulting
+        c.c9 * _hanging_wall_weight(s),  # eq. 6: hanging wall
         _basin_term(c, s),
     )
 
 
 def _hanging_wall_weight(s: Scenario) -> Floats:
+    """The tapers by distance (eq. 7), magnitude (eq. 8), depth (eq. 9) and dip (eq. 10)."""
     slant = np.where(s.ztor < 1.0, np.maximum(s.rrup, np.sqrt(s.rjb**2 + 1.0)), s.rrup)
     by_distance = 1.0 - s.rjb / np.where(s.rjb > 0.0, slant, 1.0)
     return ramp(s.mag, 6.0, 6.5) * ramp(s.ztor, 20.0, 0.0) * ramp(s.dip, 90.0, 70.0) * by_distance
 
 
-def _basin_term(c: Coefficients, s: Scenario) -> Floats:
+def _basin_term(c: Coefficients, s: Scenario) -> Floats:  # eq. 12
     depth = depth_or_default(s.z2pt5, 0.519 + 3.595e-3 * typical_z1pt0(s.vs30))
     deep = math.exp(-0.75) * (1.0 - np.exp(-0.25 * np.maximum(depth - 3.0, 0.0)))
     return c.c11 * np.minimum(depth - 1.0, 0.0) + c.c12 * c.k3 * deep
 
 
-def _soil_term(c: Coefficients, vs30: Floats, rock_pga: Floats) -> Floats:
+def _soil_term(c: Coefficients, vs30: Floats, rock_pga: Floats) -> Floats:  # eq. 11
     stiffness = np.minimum(vs30, ROCK_VS30) / c.k1
     linear = c.c10 * np.log(stiffness) + c.k2 * c.n * np.log(np.maximum(stiffness, 1.0))
     softened = c.c * np.minimum(stiffness, 1.0) ** c.n
@@ -83,6 +84,6 @@ def _soil_term(c: Coefficients, vs30: Floats, rock_pga: Floats) -> Floats:
 
 def _within_variance(c: Coefficients, pga: Coefficients, vs30: Floats, rock_pga: Floats) -> Floats:
     softened = c.c * np.minimum(vs30 / c.k1, 1.0) ** c.n
-    slope = c.k2 * rock_pga * (1.0 / (rock_pga + softened) - 1.0 / (rock_pga + c.c))
+    slope = c.k2 * rock_pga * (1.0 / (rock_pga + softened) - 1.0 / (rock_pga + c.c))  # eq. 17
     base, base_of_pga = (np.sqrt(phi**2 - c.phi_site**2) for phi in (c.phi, pga.phi))
-    return c.phi**2 + slope * (slope * base_of_pga**2 + 2.0 * c.rho * base * base_of_pga)
+    return c.phi**2 + slope * (slope * base_of_pga**2 + 2.0 * c.rho * base * base_of_pga)  # eq. 15

@@ -1,4 +1,8 @@
-"""Cauzzi & Faccioli (2008), and its revision by Faccioli et al. (2010): worldwide, to 20 s."""
+"""Cauzzi & Faccioli (2008), J. Seismol. 12, 453-475: worldwide, to 20 s.
+
+Revised by Faccioli, Bianchini & Villani (2010), University of Tokyo Symposium on Long-Period
+Ground Motion and Urban Disaster Mitigation.
+"""
 
 from abc import abstractmethod
 
@@ -26,10 +30,10 @@ class _DisplacementModel(TabulatedModel):
         reverse = (s.rake > 30.0) & (s.rake <= 150.0)
         site = np.select([s.vs30 < 180.0, s.vs30 < 360.0, s.vs30 < 800.0], [c.aD, c.aC, c.aB], 0.0)
         ln_median = total(
-            LN_10 * (c.a1 + c.a2 * s.mag) + _ln_conversion_to_g(c.period),
-            LN_10 * np.select([normal, reverse], [c.aN, c.aR], c.aS),
-            LN_10 * site,
-            c.a3 * np.log(self.distance(c, s)),
+            LN_10 * (c.a1 + c.a2 * s.mag) + _ln_conversion_to_g(c.period),  # eq. 2: magnitude
+            LN_10 * np.select([normal, reverse], [c.aN, c.aR], c.aS),  # eq. 5: style of faulting
+            LN_10 * site,  # eq. 2 (2010: eq. 3): site
+            c.a3 * np.log(self.distance(c, s)),  # eq. 2: distance
         )
         return ln_median, LN_10 * c.sigma
 
@@ -54,7 +58,7 @@ class FaccioliEtAl2010(_DisplacementModel):
     valid_range = limits(mag=(4.5, 7.6), rrup=(0.0, 200.0))
 
     def distance(self, c: Coefficients, s: Scenario) -> Floats:
-        return s.rrup + c.a4 * np.exp(LN_10 * c.a5 * s.mag)
+        return s.rrup + c.a4 * np.exp(LN_10 * c.a5 * s.mag)  # eq. 2 of 2010: saturation
 
 
 def _ln_conversion_to_g(period: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Chiou & Youngs (2008): the NGA model for crustal main shocks."""
+"""Chiou & Youngs (2008), Earthquake Spectra 24(1), 173-215: NGA, crustal main shocks."""
 
 import numpy as np
 
@@ -38,17 +38,17 @@ def _response(c: Coefficients, s: Scenario) -> SoilResponse:
     near_field = c.c5 * np.cosh(c.c6 * np.maximum(s.mag - 3.0, 0.0))
     anelastic_slope = c.cg1 + c.cg2 / np.cosh(np.maximum(s.mag - 4.0, 0.0))
     ln_rock = total(
-        magnitude_scaling(c, s.mag, c3=3.45),
-        c.c1a * reverse + c.c1b * normal,
-        c.c7 * (s.ztor - 4.0),
-        -2.1 * np.log(s.rrup + near_field) + 1.6 * ln_hypot(s.rrup, 50.0),
-        anelastic_slope * s.rrup,
+        magnitude_scaling(c, s.mag, c3=3.45),  # eq. 13a: magnitude
+        c.c1a * reverse + c.c1b * normal,  # eq. 13a: style of faulting
+        c.c7 * (s.ztor - 4.0),  # eq. 13a: depth to the top
+        -2.1 * np.log(s.rrup + near_field) + 1.6 * ln_hypot(s.rrup, 50.0),  # eq. 13a: spreading
+        anelastic_slope * s.rrup,  # eq. 13a: anelastic attenuation
         _hanging_wall_term(c, s),
     )
     return SoilResponse(c, s, ln_rock, last_sigma_magnitude=7.0)
 
 
-def _hanging_wall_term(c: Coefficients, s: Scenario) -> Floats:
+def _hanging_wall_term(c: Coefficients, s: Scenario) -> Floats:  # eq. 13a
     if np.all(s.dip == 90.0):
         return np.zeros(())
     across = np.maximum(s.rx, 0.0) * np.cos(np.radians(s.dip)) ** 2
@@ -56,7 +56,7 @@ def _hanging_wall_term(c: Coefficients, s: Scenario) -> Floats:
     return c.c9 * np.tanh(across / c.c9a) * nearness
 
 
-def _basin_term(c: Coefficients, s: Scenario) -> Floats:
+def _basin_term(c: Coefficients, s: Scenario) -> Floats:  # eq. 13b
     depth = depth_or_default(s.z1pt0, typical_z1pt0(s.vs30))
     deep = 1.0 - _sech(c.phi6 * np.maximum(depth - c.phi7, 0.0))
     return c.phi5 * deep + c.phi8 * _sech(0.15 * np.maximum(depth - 15.0, 0.0))

@@ -1,4 +1,4 @@
-"""Lin & Lee (2008): subduction earthquakes under north-eastern Taiwan."""
+"""Lin & Lee (2008), Bull. Seismol. Soc. Am. 98(1), 220-240: subduction, north-eastern Taiwan."""
 
 from typing import ClassVar
 
@@ -22,11 +22,11 @@ class _LinLee2008(TabulatedModel):
 
     def evaluate(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
         rock = s.vs30 >= ROCK_FROM_VS30
-        k = c.choose(rock, "rock", "soil")
-        ln_median = total(
-            k.C1 + k.C2 * s.mag + np.where(rock, *self.source_term),
-            k.C3 * np.log(s.rhypo + k.C4 * np.exp(k.C5 * s.mag)),
-            k.C6 * s.hypo_depth,
+        k = c.choose(rock, "rock", "soil")  # tables 3 and 4
+        ln_median = total(  # eqs. 10, 11
+            k.C1 + k.C2 * s.mag + np.where(rock, *self.source_term),  # magnitude and source type
+            k.C3 * np.log(s.rhypo + k.C4 * np.exp(k.C5 * s.mag)),  # distance
+            k.C6 * s.hypo_depth,  # depth
         )
         return ln_median, k.sigma
 

@@ -1,4 +1,4 @@
-"""Sadigh et al. (1997): Californian crustal earthquakes, on rock and deep soil."""
+"""Sadigh et al. (1997), Seismol. Res. Lett. 68(1), 180-189: California, rock and deep soil."""
 
 import math
 
@@ -37,12 +37,12 @@ def _on_rock(c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
     mag = np.minimum(s.mag, LARGEST_MAGNITUDE)
     k = c.choose(mag <= SATURATION_MAGNITUDE, "small", "large")
     ln_median = total(
-        k.c1 + k.c2 * mag + k.c3 * (8.5 - mag) ** 2.5,
-        k.c4 * np.log(s.rrup + np.exp(k.c5 + k.c6 * mag)),
-        k.c7 * np.log(s.rrup + 2.0),
-        np.where(_is_reverse(s.rake), math.log(1.2), 0.0),
+        k.c1 + k.c2 * mag + k.c3 * (8.5 - mag) ** 2.5,  # table 2: magnitude
+        k.c4 * np.log(s.rrup + np.exp(k.c5 + k.c6 * mag)),  # table 2: distance, with saturation
+        k.c7 * np.log(s.rrup + 2.0),  # table 2: distance
+        np.where(_is_reverse(s.rake), math.log(1.2), 0.0),  # style of faulting
     )
-    sloping_sigma = c.rock_sigma0 + c.rock_magfactor * s.mag
+    sloping_sigma = c.rock_sigma0 + c.rock_magfactor * s.mag  # table 3
     return ln_median, np.where(s.mag > c.rock_maxmag, c.rock_maxsigma, sloping_sigma)
 
 
@@ -52,11 +52,11 @@ def _on_soil(c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
         mag <= SATURATION_MAGNITUDE, 2.1863 * np.exp(0.32 * mag), 0.3825 * np.exp(0.5882 * mag)
     )
     ln_median = total(
-        np.where(_is_reverse(s.rake), c.soil_c6r - 1.92, c.soil_c6ss - 2.17),
-        mag + c.soil_c7 * (8.5 - mag) ** 2.5,
-        -1.7 * np.log(s.rrup + near_field),
+        np.where(_is_reverse(s.rake), c.soil_c6r - 1.92, c.soil_c6ss - 2.17),  # table 4: faulting
+        mag + c.soil_c7 * (8.5 - mag) ** 2.5,  # table 4: magnitude
+        -1.7 * np.log(s.rrup + near_field),  # table 4: distance, with saturation
     )
-    return ln_median, c.soil_sigma0 + c.soil_magfactor * np.minimum(mag, 7.0)
+    return ln_median, c.soil_sigma0 + c.soil_magfactor * np.minimum(mag, 7.0)  # table 4: sigma
 
 
 def _is_reverse(rake: Floats) -> Bools:

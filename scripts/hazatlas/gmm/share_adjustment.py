@@ -18,7 +18,7 @@ def ln_share_adjustment(c: Coefficients, rake: Floats) -> Floats:
     reverse = (rake > 30.0) & (rake <= 150.0)
     normal = (rake > -120.0) & (rake <= -60.0)
     return (
-        np.log(c.AFrock)
-        + np.log(c.Frss) * (reverse - REVERSE_SHARE)
-        + math.log(NORMAL_OVER_STRIKE_SLIP) * (normal - NORMAL_SHARE)
+        np.log(c.AFrock)  # rock
+        + np.log(c.Frss) * (reverse - REVERSE_SHARE)  # reverse faulting
+        + math.log(NORMAL_OVER_STRIKE_SLIP) * (normal - NORMAL_SHARE)  # normal faulting
     )

@@ -1,4 +1,8 @@
-"""Toro et al. (1997) as modified by Toro (2002): mid-continent North America, on hard rock."""
+"""Toro, Abrahamson & Schneider (1997), Seismol. Res. Lett. 68(1): mid-continent North America.
+
+On hard rock, with the distance of Toro (2002), "Modification of the Toro et al. 1997 attenuation
+equations for large magnitudes and short distances".
+"""
 
 import math
 
@@ -21,13 +25,13 @@ class ToroEtAl2002(TabulatedModel):
 
     def evaluate(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
         excess = s.mag - 6.0
-        distance = np.sqrt(s.rjb**2 + (c.c7 * np.exp(-1.25 + 0.227 * s.mag)) ** 2)
+        distance = np.sqrt(s.rjb**2 + (c.c7 * np.exp(-1.25 + 0.227 * s.mag)) ** 2)  # 2002, eq. 4-3
         ln_distance = np.log(distance)
         ln_median = (
-            (c.c1 + c.c2 * excess + c.c3 * excess**2)
-            - c.c4 * ln_distance
-            - (c.c5 - c.c4) * np.maximum(ln_distance - math.log(100.0), 0.0)
-            - c.c6 * distance
+            (c.c1 + c.c2 * excess + c.c3 * excess**2)  # eq. 3: magnitude
+            - c.c4 * ln_distance  # eq. 3: geometric spreading
+            - (c.c5 - c.c4) * np.maximum(ln_distance - math.log(100.0), 0.0)  # eq. 3: past 100 km
+            - c.c6 * distance  # eq. 3: anelastic attenuation
         )
         ln_median = share_extrapolation(ln_median, c.period, {3.0: 0.612, 4.0: 0.559})
         return ln_median, _sigma(c, s)
@@ -44,7 +48,7 @@ class ToroEtAl2002SHARE(ToroEtAl2002):
         return ln_median + ln_share_adjustment(c, s.rake), sigma
 
 
-def _sigma(c: Coefficients, s: Scenario) -> Floats:
+def _sigma(c: Coefficients, s: Scenario) -> Floats:  # eqs. 5, 6: aleatory and epistemic
     by_magnitude = (
         c.m50 + (c.m55 - c.m50) * ramp(s.mag, 5.0, 5.5) + (c.m80 - c.m55) * ramp(s.mag, 5.5, 8.0)
     )

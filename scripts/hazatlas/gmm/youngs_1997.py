@@ -1,4 +1,4 @@
-"""Youngs et al. (1997): subduction earthquakes worldwide."""
+"""Youngs, Chiou, Silva & Humphrey (1997), Seismol. Res. Lett. 68(1), 58-73: subduction."""
 
 from typing import ClassVar
 
@@ -23,18 +23,18 @@ class _Youngs1997(TabulatedModel):
     def evaluate(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
         rock = s.vs30 >= ROCK_FROM_VS30
         k = c.choose(rock, "rock", "soil")
-        source = np.where(
+        source = np.where(  # table 2: magnitude, depth and source type
             rock,
             0.2418 + 1.414 * s.mag + 0.00607 * s.hypo_depth + 0.3846 * self.in_slab,
             -0.6687 + 1.438 * s.mag + 0.00648 * s.hypo_depth + 0.3643 * self.in_slab,
         )
         near_field = np.where(rock, 1.7818 * np.exp(0.554 * s.mag), 1.097 * np.exp(0.617 * s.mag))
-        ln_median = total(
+        ln_median = total(  # table 2: the period's own magnitude term, and distance
             k.C1 + k.C2 * (10.0 - s.mag) ** 3, source, k.C3 * np.log(s.rrup + near_field)
         )
         # Only the soil equations were published for 4 s.
         ln_median = share_extrapolation(ln_median, np.where(rock, c.period, 0.0), {4.0: 0.399})
-        return ln_median, k.C4 + k.C5 * np.minimum(s.mag, 8.0)
+        return ln_median, k.C4 + k.C5 * np.minimum(s.mag, 8.0)  # table 2: sigma
 
     def equivalent_vs30(self, vs30: Floats) -> Floats:
         return np.where(vs30 >= ROCK_FROM_VS30, 800.0, 300.0)

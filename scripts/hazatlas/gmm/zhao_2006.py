@@ -1,4 +1,4 @@
-"""Zhao et al. (2006): Japanese crustal, subduction interface and in-slab earthquakes."""
+"""Zhao et al. (2006), Bull. Seismol. Soc. Am. 96(3), 898-913: Japan; crust, interface and slab."""
 
 import numpy as np
 
@@ -20,14 +20,14 @@ class _Zhao2006(SplitSigmaModel):
     def with_source_term(
         self, c: Coefficients, s: Scenario, rrup: Floats, *source_terms: Floats
     ) -> tuple[Floats, Floats]:
-        ln_median = total(
+        ln_median = total(  # eq. 1, with the site classes of table 2
             *source_terms,
-            c.a * s.mag - LN_G_IN_CM_S2,
-            c.e * (np.clip(s.hypo_depth, 15.0, 125.0) - 15.0),
+            c.a * s.mag - LN_G_IN_CM_S2,  # magnitude
+            c.e * (np.clip(s.hypo_depth, 15.0, 125.0) - 15.0),  # depth
             np.select([s.vs30 <= top for top in CLASS_TOPS], [c.C4, c.C3, c.C2, c.C1], c.CH),
-            c.b * rrup - np.log(rrup + c.c * np.exp(c.d * s.mag)),
+            c.b * rrup - np.log(rrup + c.c * np.exp(c.d * s.mag)),  # distance
         )
-        return ln_median, np.hypot(*self.split_sigma(c, s))
+        return ln_median, np.hypot(*self.split_sigma(c, s))  # eq. 3: sigma
 
     def equivalent_vs30(self, vs30: Floats) -> Floats:
         classes = [vs30 <= top for top in CLASS_TOPS]
@@ -39,8 +39,8 @@ class ZhaoEtAl2006Asc(_Zhao2006):
     inputs = _Zhao2006.inputs | {"rake"}
 
     def evaluate(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
-        reverse = (s.rake > 45.0) & (s.rake < 135.0)
-        curvature = c.QC * (s.mag - 6.3) ** 2 + c.WC
+        reverse = (s.rake > 45.0) & (s.rake < 135.0)  # eq. 1: style of faulting
+        curvature = c.QC * (s.mag - 6.3) ** 2 + c.WC  # eq. 5: magnitude squared
         return self.with_source_term(c, s, s.rrup, c.FR * reverse, curvature)
 
     def split_sigma(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
@@ -51,6 +51,7 @@ class ZhaoEtAl2006SInter(_Zhao2006):
     name = "ZhaoEtAl2006SInter"
 
     def evaluate(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
+        """The interface term of eq. 1, and the magnitude squared of eq. 5."""
         return self.with_source_term(c, s, s.rrup, c.SI + c.QI * (s.mag - 6.3) ** 2 + c.WI)
 
     def split_sigma(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
@@ -62,8 +63,8 @@ class ZhaoEtAl2006SSlab(_Zhao2006):
 
     def evaluate(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
         rrup = np.where(s.rrup == 0.0, 0.1, s.rrup)  # the slab's path term has a pole at 0
-        curvature = c.PS * (s.mag - 6.5) + c.QS * (s.mag - 6.5) ** 2 + c.WS
-        return self.with_source_term(c, s, rrup, c.SS + curvature, c.SSL * np.log(rrup))
+        curvature = c.PS * (s.mag - 6.5) + c.QS * (s.mag - 6.5) ** 2 + c.WS  # eq. 5
+        return self.with_source_term(c, s, rrup, c.SS + curvature, c.SSL * np.log(rrup))  # eq. 1
 
     def split_sigma(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
         return c.tauS, c.phi
