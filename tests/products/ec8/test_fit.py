@@ -4,11 +4,12 @@ from scipy.interpolate import RBFInterpolator
 
 from hazatlas.core.errors import InputError
 from hazatlas.products.ec8.codes import GROUND_TYPES, design_spectrum, eurocode_shape, ntc_shape
+from hazatlas.products.ec8.corners import Span
 from hazatlas.products.ec8.fit import fit_spectra
 from hazatlas.products.ec8.flags import Flag
 from hazatlas.products.ec8.ntc_fit import fit_ntc
 from hazatlas.products.ec8.sampling import Sampler, smoothing_matrix
-from hazatlas.products.ec8.search import fit_samples
+from hazatlas.products.ec8.search import FIT, Bounds, fit_samples
 from hazatlas.products.ec8.settings import FitBounds, FitSettings
 from products.ec8.oracles import awkward_case, enumerate_all, shape, slsqp, sum_of_squares
 
@@ -57,7 +58,9 @@ def test_random_exact_spectra_return_their_parameters(periods, rng):
 def test_the_search_equals_exhaustive_enumeration(rng):
     for _ in range(120):
         t, y, f0_bounds, corner_bounds = awkward_case(rng, samples=5)
-        *found, misfit, _ = fit_samples(t, y[None], f0_bounds, corner_bounds, 0.05)[:, 0]
+        bounds, fits = Bounds(*f0_bounds, *map(Span._make, corner_bounds)), np.empty(1, FIT)
+        fit_samples(t, y[None], bounds, 0.05, fits)
+        *found, misfit = fits[["f0", "tb", "tc", "td", "misfit"]].item()
         assert misfit == pytest.approx(sum_of_squares(found, t, y), abs=1e-8)
         assert misfit == pytest.approx(enumerate_all(t, y, f0_bounds, corner_bounds), abs=1e-8)
 

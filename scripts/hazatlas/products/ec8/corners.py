@@ -8,7 +8,7 @@ window of F, and each state of TD only for a window of V.
 Costs are sums of m^2 - 2 m y (model m, sample y): the misfit less the constant sum of y^2.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,8 +26,15 @@ SUMS = np.dtype(
 STATE = np.dtype(
     [("sample", "i8"), ("free", "i8")]
     + [(name, "f8") for name in ("low", "high", "square", "linear", "constant", "amplitude")]
+    + [("lowest", "f8"), ("highest", "f8")]  # TD: of the windows up to this one, and from it on
+    + [("earlier_f0", "f8")]  # TB: its best F0 while TC was one sample earlier
 )
 SLACK = 1e-9  # widens each window, so that rounding opens no gap between neighbours
+
+
+class Span(NamedTuple):
+    first: int  # sample that a corner may lie on
+    last: int
 
 
 @kernel
@@ -87,39 +94,39 @@ def pin_tail(sums: Records, k: int, state: Any) -> None:
     state.constant = 0.0
 
 
-@kernel
-def ramp_states(sums: Records, first: int, last: int, states: Records) -> int:
-    """List the states of TB between two samples, in order, and return their number."""
+@kernel(inline="always")
+def ramp_states(sums: Records, span: Span, states: Records) -> Records:
+    """The states of TB within `span`, in order, written to the start of `states`."""
     count, previous = 0, -np.inf
-    for i in range(first, last + 1):
+    for i in range(span.first, span.last + 1):
         slope = (sums[i].ty - sums[i].t) / sums[i].tt
-        start = 1 + slope * sums[i].period if i < last else np.inf
+        start = 1 + slope * sums[i].period if i < span.last else np.inf
         if previous <= start + SLACK:  # otherwise the kink at this sample is a maximum
             pin_ramp(sums, i, states[count])
             states[count].low, states[count].high = previous - SLACK, start + SLACK
             count += 1
-        if i < last:
+        if i < span.last:
             previous = 1 + slope * sums[i + 1].period
             state = states[count]
             state.sample, state.free, state.amplitude = i, 1, slope
             state.low, state.high = start - SLACK, previous + SLACK
             state.square, state.linear, state.constant = -(i + 1), -sums[i].y, ramp_cost(sums, i)
             count += slope > 0
-    return count
+    return states[:count]
 
 
-@kernel
-def tail_states(sums: Records, first: int, last: int, states: Records) -> int:
-    """List the states of TD between two samples, in order, and return their number."""
+@kernel(inline="always")
+def tail_states(sums: Records, span: Span, states: Records) -> Records:
+    """The states of TD within `span`, in order, written to the start of `states`."""
     count, previous = 0, np.inf
-    for k in range(first, last + 1):
-        amplitude = sums[k].y_t2 / sums[k].t_4 if k < last else 0.0
+    for k in range(span.first, span.last + 1):
+        amplitude = sums[k].y_t2 / sums[k].t_4 if k < span.last else 0.0
         start = amplitude / sums[k].period
         if start <= previous + SLACK:
             pin_tail(sums, k, states[count])
             states[count].low, states[count].high = start - SLACK, previous + SLACK
             count += 1
-        if k < last:
+        if k < span.last:
             previous = amplitude / sums[k + 1].period
             state = states[count]
             state.sample, state.free, state.amplitude = k, 1, amplitude
@@ -127,4 +134,8 @@ def tail_states(sums: Records, first: int, last: int, states: Records) -> int:
             state.square, state.linear = -sums[k].t_2, -sums[k].y_t
             state.constant = -amplitude * sums[k].y_t2
             count += 1
-    return count
+    lowest, highest = np.inf, -np.inf  # both descend along the states, as the windows need not
+    for n in range(count):
+        states[n].lowest = lowest = min(lowest, states[n].low)
+        states[count - 1 - n].highest = highest = max(highest, states[count - 1 - n].high)
+    return states[:count]

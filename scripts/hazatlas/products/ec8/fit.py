@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 
 from hazatlas.core.arrays import Bools, Floats
 from hazatlas.products.ec8.codes import Shape
+from hazatlas.products.ec8.corners import Span
 from hazatlas.products.ec8.flags import Flag
 from hazatlas.products.ec8.sampling import Sampler, checked_spectra
-from hazatlas.products.ec8.search import fit_samples
+from hazatlas.products.ec8.search import FIT, Bounds, fit_samples
 from hazatlas.products.ec8.settings import FitSettings
 
 CORNER_GAP = 1e-6  # relative; keeps TB < TC < TD in float32 where two corners meet
@@ -42,20 +43,17 @@ def fit_spectra(
     settings = settings or FitSettings()
     periods, spectra = checked_spectra(periods, spectra)
     sampler = Sampler.of(periods, settings)
-    corner_bounds = np.array(sampler.corner_bounds(settings))
-    f0_bounds = np.array(settings.bounds.F0)
-    rows = np.empty((6, len(spectra)))
+    spans = [Span(*ends) for ends in sampler.corner_bounds(settings)]
+    bounds, fits = Bounds(*settings.bounds.F0, *spans), np.full(len(spectra), np.nan, FIT)
     for block, samples in sampler.blocks(spectra):
-        rows[:, block] = fit_samples(
-            sampler.periods, samples, f0_bounds, corner_bounds, settings.td_tolerance
-        )
-    f0, tb, tc, td, squares, td_is_loose = rows
+        fit_samples(sampler.periods, samples, bounds, settings.td_tolerance, fits[block])
+    f0, tb, tc, td, td_is_loose = (fits[name] for name in ("f0", "tb", "tc", "td", "td_is_loose"))
 
-    tb_bounds, tc_bounds, td_bounds = sampler.periods[corner_bounds]
+    tb_bounds, tc_bounds, td_bounds = sampler.periods[np.array(spans)]
     latest_tb, earliest_td = tc * (1 - CORNER_GAP), tc * (1 + CORNER_GAP)
     raised = {
         Flag.TB_BELOW_DATA: tb <= sampler.first_period * (1 + CORNER_GAP),
-        Flag.F0_ON_BOUND: _on_bound(f0, f0_bounds),
+        Flag.F0_ON_BOUND: _on_bound(f0, np.array(settings.bounds.F0)),
         Flag.TB_ON_BOUND: _on_bound(tb, tb_bounds),
         Flag.TC_ON_BOUND: _on_bound(tc, tc_bounds),
         Flag.TD_ON_BOUND: _on_bound(td, td_bounds),
@@ -70,7 +68,7 @@ def fit_spectra(
         tb=np.minimum(tb, latest_tb),
         tc=tc,
         td=np.where(td_is_loose == 1, np.nan, td),
-        misfit=np.sqrt(squares / sampler.periods.size),
+        misfit=np.sqrt(fits["misfit"] / sampler.periods.size),
         flags=np.where(np.isnan(f0), np.nan, flags),
         best_td=td,
         last_period=float(sampler.periods[-1]),

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hazatlas.core.arrays import Floats
-from hazatlas.products.ec8.codes import NTC_LOWEST_F0, NTC_TC_OVER_TB, ntc_td
-from hazatlas.products.ec8.ntc_search import fit_tied_corners
+from hazatlas.products.ec8.codes import NTC_TC_OVER_TB, ntc_td
+from hazatlas.products.ec8.ntc_search import KINK, fit_tied_corners
 from hazatlas.products.ec8.sampling import Sampler, checked_spectra
 from hazatlas.products.ec8.settings import FitSettings
 
 LONGEST_TC = float(ntc_td(0.0))  # s; keeps TC below TD at any ag
+DECIMALS = 9  # of a period in s: closer ones differ only by rounding
 
 
 @dataclass(frozen=True)
@@ -34,15 +35,11 @@ def fit_ntc(
     periods, spectra = checked_spectra(periods, spectra)
     sampler = Sampler.of(periods, settings or FitSettings())
     at = sampler.periods
-    kinks = np.unique(np.round(np.concatenate([at, NTC_TC_OVER_TB * at, [LONGEST_TC]]), 9))
-    kinks = kinks[kinks <= min(LONGEST_TC, at[-1])]
-    corners = np.stack([kinks / NTC_TC_OVER_TB, kinks], axis=1)
-    through = np.searchsorted(at, corners + 1e-9) - 1
-    f0_bounds = np.array([NTC_LOWEST_F0, np.inf])
-    rows = np.empty((2, len(spectra)))
+    tc = np.unique(np.round(np.concatenate([at, NTC_TC_OVER_TB * at, [LONGEST_TC]]), DECIMALS))
+    tc = tc[tc <= min(LONGEST_TC, at[-1])]
+    ends = [np.searchsorted(at, corner + 10**-DECIMALS) - 1 for corner in (tc / NTC_TC_OVER_TB, tc)]
+    kinks = np.rec.fromarrays([tc, *ends], dtype=KINK)
+    ag, f0, tc_star = spectra[:, 0], np.empty(len(spectra)), np.empty(len(spectra))
     for block, samples in sampler.blocks(spectra):
-        td = ntc_td(spectra[block, 0])
-        rows[:, block] = fit_tied_corners(
-            at, samples, td, kinks, through, NTC_TC_OVER_TB, f0_bounds
-        )
-    return NtcTriple(spectra[:, 0], *rows)
+        f0[block], tc_star[block] = fit_tied_corners(at, samples, ntc_td(ag[block]), kinks)
+    return NtcTriple(ag, f0, tc_star)
