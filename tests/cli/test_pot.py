@@ -135,7 +135,7 @@ def test_a_long_table_streams_in_batches(pot, monkeypatch):
         ("level,rate\n0.1,0.01\n0.2,0.002\n0.2,0.001\n", [], "line 4: .* twice"),
         ("level,rate\n0.1,0.01\n", [], "one level"),
         (lines(RATES, LEVELS), [], "does not ascend"),
-        ("PGA (cm/s2),rate\n10,0.01\n20,0.001\n", [], "in g"),
+        ("PGV (cm/s),rate\n10,0.01\n20,0.001\n", [], "in g"),
         ("level,poe\n0.1,0.5\n0.2,0.1\n", [], "--investigation-time"),
         ("a,b,c\n1,2,3\n", [], "not those of hazard curves"),
         (export([1], [2]), ["--investigation-time", 1], "is 50 years, not 1"),

@@ -95,7 +95,7 @@ def test_chunks_keep_every_row_and_its_line(path, monkeypatch):
         assert chunk.numbers["a"].tolist() == chunk.lines.tolist()
         assert set(chunk.numbers["poe-0.1"]) == {1e-3}
     header = read_header(path, COLUMNS[:2])
-    assert (header.above[0][-1], header.found) == ("imt='PGA', t=50", {"name", "a"})
+    assert (header.above[0][-1], set(header.found)) == ("imt='PGA', t=50", {"name", "a"})
 
 
 @pytest.mark.parametrize(

@@ -66,3 +66,69 @@ def test_a_hole_equals_the_parts_around_it(tmp_path):
 def test_refusals(tmp_path, changes, message):
     with pytest.raises(InputError, match=message):
         model_of(tmp_path, **changes)
+
+
+def rates_of(model):
+    return {source.id: source.rates.tolist() for source in model.sources}
+
+
+@pytest.mark.parametrize(
+    "header", ["M 7.0", "Mw 7.0", "7.0", "7", "Ms>7", "Ms 7.0-7.3", "Ms 7.O", "mag_7", "M70"]
+)
+def test_a_class_under_another_header_is_refused(tmp_path, header):
+    with pytest.raises(InputError, match=f"'{header}' looks like a class"):
+        model_of(tmp_path, rates=f"zone,Ms 5.2,Ms 6.1,{header}\nA,0.1,0.01,0.002\n")
+
+
+@pytest.mark.parametrize(
+    "rates",
+    [
+        "zone,Ms 5.2 (1/yr),Ms 6.1 (per century)\nA,0.1,1\n",
+        "zone,ms,rate per century\nA,5.2,10\nA,6.1,1\n",
+        "zone,ms,rate,unit\nA,5.2,0.1,1/yr\nA,6.1,1,per 100 years\n",
+        "zone,Ms 5.2,Ms 6.1,Mw 5.4,Mw 6.2\nA,0.1,0.01,0.2,0.02\n",
+        "zone,ms,rate\na,5.2,0.1\nA,6.1,0.01\n",
+    ],
+)
+def test_other_units_scales_and_cases_give_the_same_rates(tmp_path, rates):
+    assert rates_of(model_of(tmp_path, rates=rates)) == {"A": pytest.approx([0.1, 0.01])}
+
+
+def test_ids_that_differ_only_in_case_stay_apart(tmp_path):
+    model = model_of(tmp_path, [BOX, BOX], "zone,Ms 5\nA,0.1\na,0.2\n", zone=["a", "A"])
+    assert rates_of(model) == {"a": [0.2], "A": [0.1]}
+
+
+@pytest.mark.parametrize(
+    ("rates", "fields"),
+    [
+        ("code,Ms 5\n2,0.2\n1,0.1\n", {"zone": None, "id": [1, 2], "code": [2, 1]}),
+        ("code,Ms 5\n2,0.2\n1,0.1\n", {"zone": [1, 2], "code": [2, 1]}),
+        ("id,code,Ms 5\n1,1,0.1\n2,2,0.2\n", {"zone": None, "code": ["02", "01"]}),
+        ("id,code,Ms 5\n2,1,0.1\n1,2,0.2\n", {"zone": None, "code": [2, 1]}),
+        ("zone,Ms 5\nB,0.2\nA,0.1\n", {"zone": None, "id": [1, 2], "name": ["B", "A"]}),
+        ("id,Ms 5\nB,0.2\nA,0.1\n", {"zone": ["B", "A"], "id": [1, 2]}),
+    ],
+)
+def test_the_other_file_settles_which_id_counts(tmp_path, rates, fields):
+    model = model_of(tmp_path, [BOX, BOX], rates, **fields)
+    assert list(rates_of(model).values()) == [[0.2], [0.1]]
+
+
+def test_two_fields_that_fit_and_disagree_are_refused(tmp_path):
+    rates = "zone,Ms 5\n2,0.2\n1,0.1\n"
+    with pytest.raises(InputError, match="give the zones different rates"):
+        model_of(tmp_path, [BOX, BOX], rates, zone=None, id=[1, 2], code=[2, 1])
+    with pytest.raises(InputError, match="`mechanism` and `sof` disagree"):
+        model_of(tmp_path, style=None, mechanism="normal", sof="reverse")
+
+
+def test_unused_fields_are_named_with_their_likely_meaning(tmp_path, caplog):
+    model_of(tmp_path, style=None, stile="normal", area=3)
+    assert "fields 'stile', 'area' are ignored. If 'stile' is style" in caplog.text
+
+
+def test_the_shipped_files_give_no_notice(caplog):
+    italy_model()
+    italy_model("AkkarEtAlRjb2014", SHIPPED_ZONES, SHIPPED_ZONES.with_name("rates.csv"))
+    assert not caplog.messages

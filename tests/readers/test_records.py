@@ -1,5 +1,7 @@
 """The readers of accelerograms, and the stochastic motions."""
 
+from itertools import count
+
 import numpy as np
 import pytest
 
@@ -93,6 +95,97 @@ def test_the_config_fills_in_only_what_a_file_leaves_out(saved):
     assert read_record(saved(rows(scale=980.665)), "cm/s2", 0.02).step == 0.02
     motion = read_record(saved(NEW_PEER + rows(5)), "cm/s2", 0.02)
     assert (motion.step, motion.acceleration.max()) == (0.01, WAVE.max())
+
+
+IN_METRES = "".join(f"{0.01 * i:.2f};{value * 9.80665:.5f}\n" for i, value in enumerate(WAVE))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            f"{header}\n{IN_METRES}"
+            for header in ("t [s];ag [m/s2]", "t;acc_ms2", "t;NS (m/s2)", "Data in m s-2\nt;x")
+        ),
+        *(
+            f"{header}\n{rows()}"
+            for header in (
+                *("Sampling rate: 100 Hz", "sampled at 100 Hz", "100 samples/s", "delta = 0.01"),
+                *("Sampling interval (s): 0.01", "dt = 10 ms", "dt [ms] 10", "fs=100"),
+                "Station GAL, PGA = 196 cm/s2\ndt = 0.01",
+            )
+        ),
+        "t [ms],a\n" + "".join(f"{10 * i},{value:.5f}\n" for i, value in enumerate(WAVE)),
+    ],
+    ids=count(),
+)
+def test_a_header_in_any_words_beats_the_config(saved, text):
+    motion = read_record(saved(text), "g", 0.02)
+    assert motion.step == pytest.approx(0.01)
+    np.testing.assert_allclose(motion.acceleration, WAVE, atol=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("header", "notice"),
+    [
+        ("Beschleunigung (Meter pro Quadratsekunde)", "is not understood, and soil.record_units"),
+        ("Abtastrate 100 Hz", "is not understood, and soil.record_step"),
+        ("Scale factor: 2.5", "is not applied"),
+    ],
+)
+def test_a_header_that_is_not_understood_is_named(saved, caplog, header, notice):
+    read_record(saved(f"{header}\n{rows()}"), "g", 0.02)
+    assert f"{header!r} {notice}" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Dir.  E-W\nScale Factor   7845(gal)/8223790\nMemo.\n" + rows(5), "This is a K-NET"),
+        ("Some network's format\n" + rows(5), "Only PEER AT2, ESM ASCII and plain columns"),
+        ("\0\0\0\1 abc" * 9, "binary file.*Only PEER AT2"),
+        ("t [s],v [cm/s]\n" + timed(","), "holds velocity"),
+        ("t [s],x [counts]\n" + timed(","), "'counts' is not a known unit"),
+        ("units: g\nt,a (m/s2)\n" + timed(","), "states the units g and m/s2"),
+    ],
+    ids=count(),
+)
+def test_other_formats_and_quantities_are_named(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        read_record(saved(text), "g", 0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.ASC", "STREAM: HNZ\n" + ESM + rows(scale=981)),
+        *(
+            ("a.AT2", NEW_PEER.replace(", 90", f", {x}") + rows(5))
+            for x in ("UP", "V", "DWN (CDMG)")
+        ),
+        *((name, NEW_PEER + rows(5)) for name in ("ELC-UP.AT2", "CHY101-V.AT2", "HMCDWN.AT2")),
+        *((name, timed(" ")) for name in ("a_Z.txt", "a.UD", "XX.A..HNZ.txt", "a_vertical.txt")),
+        *(
+            ("a.txt", f"{header}\n{timed(',')}")
+            for header in ("Component: U", "# vertical component", "t,Z (g)", "time,acc_z")
+        ),
+    ],
+    ids=count(),
+)
+def test_vertical_components_are_left_out(saved, tmp_path, caplog, name, text):
+    saved(NEW_PEER + rows(5), "site_V.AT2")
+    with pytest.raises(InputError, match="vertical component"):
+        read_record(saved(text, name), "g")
+    assert [motion.name for motion in read_records(tmp_path, "g")] == ["site_V.AT2"]
+    assert f"vertical components, by their header or name, and are left out: {name}" in caplog.text
+
+
+def test_a_catalogue_settles_the_component_and_unneeded_settings_are_named(saved, tmp_path, caplog):
+    saved(timed(" "), "a_v.txt")
+    saved(timed(" "), "b.txt")
+    saved("file,units,component\na_v.txt,g,NS\nb.txt,g,UP\n", "catalogue.csv")
+    assert [motion.name for motion in read_records(tmp_path, "gal")] == ["a_v.txt"]
+    assert "soil.record_units (gal) is not used" in caplog.text
 
 
 def test_a_catalogue_lists_the_records(saved, tmp_path, caplog):

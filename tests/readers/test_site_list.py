@@ -9,6 +9,8 @@ import pytest
 from hazatlas.core.errors import InputError
 from hazatlas.core.sites import Ground
 from hazatlas.files.tables.options import TableOptions
+from hazatlas.pipeline.preflight import preflight
+from hazatlas.pipeline.run import Run
 from hazatlas.readers.site_list import MAX_SITES, read_sites
 
 ROCK = Ground(800.0)
@@ -59,7 +61,7 @@ REFUSED = {
     "line 4: lat is 141. Give a value from -90 to 90": CLEAN.replace("41,\n", "141,\n"),
     "line 2: vs30 is 0.35": CLEAN.replace("350", "0.35"),
     "line 2: A quotation mark": CLEAN.replace("Forlì", '"Forlì'),
-    "states 'ft/s'": CLEAN.replace("vs30", "Vs30 (ft/s)"),
+    "states 'knots'": CLEAN.replace("vs30", "Vs30 (knots)"),
     "states '°W'": CLEAN.replace("lon", "lon (°W)"),
     "no column 'lon' among 'name', 'east'": CLEAN.replace("lon", "east"),
     "'lat' and 'LAT' could both": CLEAN.replace("vs30", "LAT"),
@@ -129,6 +131,35 @@ def test_a_code_page_is_announced_unless_it_is_named(read, caplog):
 def test_a_misspelt_optional_column_is_announced(read, caplog):
     assert read(CLEAN.replace("vs30", "vs30_mean")).vs30.tolist() == [800] * 3
     assert "'vs30_mean' is ignored" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "mapping"),
+    [
+        ("Vs30 (ft/s)", "1000", {}),
+        ("vs30_km_s", "0.3048", {}),
+        ("vs30,unit", "1000,ft/s", {}),
+        ("vs30,Vs30 units", "30480,cm/s", {}),
+        ("vs30,unit", "304.8,Alluvium", {}),
+        ("Speed [ft/s]", "1000", {"vs30": "Speed [ft/s]"}),
+    ],
+)
+def test_a_unit_is_converted_wherever_it_stands(read, header, cells, mapping):
+    assert read(f"lon,lat,{header}\n9,45,{cells}\n", columns=mapping).vs30 == pytest.approx(304.8)
+
+
+def test_unused_columns_share_one_notice(read, caplog):
+    read("istat,comune,,lng,lat,id\n1,Asti,x,8.2,44.9,7\n")
+    (notice,) = caplog.messages
+    assert "columns 'istat', 'id', 'number 3, with no header' are ignored" in notice
+
+
+def test_hints_that_no_table_needs_are_named(tmp_path, configure, caplog):
+    (tmp_path / "s.csv").write_text("X,lat,vs30\n13,42,400\n")
+    hints = "{sheet: Towns, columns: {lon: X, vs30: Speed, lattitude: lat}}"
+    preflight(Run(configure(f"{{sites: s.csv, grid: null, tables: {hints}}}")))
+    named = {notice.split()[0] for notice in caplog.messages if "is not used" in notice}
+    assert named == {"tables.sheet", "tables.columns.vs30", "tables.columns.lattitude"}
 
 
 def test_a_blank_vs30_is_announced(read, caplog):

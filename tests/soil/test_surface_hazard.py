@@ -28,6 +28,7 @@ from hazatlas.soil.hazard.amplification import (
     Amplification,
     constant_amplification,
     fit_amplification,
+    report_unfixed_terms,
 )
 from hazatlas.soil.hazard.convolution import convolve
 from hazatlas.soil.hazard.level0 import code_factors, ground_types
@@ -102,6 +103,32 @@ def test_regression_matches_polyfit_and_separates_the_samples():
     assert single.median(50.0) == pytest.approx(np.exp(fitted[-1]))
     with pytest.raises(InputError, match="5 different records"):
         fit_amplification(data[0][:4], data[1][:, :4])
+
+
+@pytest.mark.parametrize("spread", [0, 0.03, 0.25])
+@pytest.mark.parametrize("quadratic", [False, True])
+def test_records_of_one_strength_give_a_constant_amplification(spread, quadratic, caplog):
+    rock = np.column_stack(
+        [0.25 * (1 + spread * np.linspace(-1, 1, 7)), np.geomspace(0.03, 0.5, 7)]
+    )
+    scatter = np.exp([0.2, -0.2, -0.1, 0.1, -0.2, 0.1, 0.3])[:, None]
+    factors = (1.7 * scatter * rock ** np.array([0, -0.3]))[None]
+    fit = fit_amplification(rock, factors, quadratic=quadratic)
+    ln_factors = np.log(factors[0, :, 0])
+    assert fit.table(2)[0, 0, :4] == pytest.approx(
+        [ln_factors.mean(), 0, 0, ln_factors.std(ddof=1)]
+    )
+    assert fit.c2[0, 1] != 0
+    report_unfixed_terms("Town", rock, factors, [PGA, Imt(1.0)], quadratic)
+    (notice,) = caplog.messages
+    assert "to fix a slope at PGA, so" in notice
+
+
+def test_records_of_two_strengths_give_a_line():
+    rock = np.array([0.1, 0.101, 0.102, 0.4, 0.402, 0.404])[:, None]
+    factors = rock**-0.3 * np.exp([0.1, 0, -0.1, -0.1, 0, 0.1])[:, None]
+    fit = fit_amplification(rock, factors[None])
+    assert (fit.c2[0, 0], fit.c3[0, 0]) == pytest.approx((-0.3, 0), abs=0.002)
 
 
 def test_ca_holds_up_to_half_a_second_with_the_scatter_of_equation_7():

@@ -46,7 +46,7 @@ def command(
 ) -> None:
     """Compute peak-over-threshold statistics from hazard curves.
 
-    Reads OpenQuake's CSV exports, hazatlas's curves table, and two columns of level (g) and rate.
+    Reads OpenQuake's CSV exports, and other tables with a row or a column for each level.
 
     Examples:
 

@@ -9,6 +9,18 @@ class _Marked(logging.Formatter):
         return mark + " ".join(record.getMessage().splitlines()).removeprefix(mark)
 
 
+class _Once(logging.Filter):
+    """Several checks may read one file, and each finds the same to say."""
+
+    def __init__(self) -> None:
+        self.said: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        is_new = record.getMessage() not in self.said
+        self.said.add(record.getMessage())
+        return is_new
+
+
 def show_notices() -> None:
     """Send the library's warnings and errors to standard error, one a line."""
     logger = logging.getLogger("hazatlas")
@@ -16,4 +28,5 @@ def show_notices() -> None:
         console = logging.StreamHandler()
         console.setLevel(logging.WARNING)
         console.setFormatter(_Marked())
+        console.addFilter(_Once())
         logger.addHandler(console)

@@ -10,8 +10,8 @@ from hazatlas.files.tables.options import TableOptions
 from hazatlas.gmm.registry import get_gmm
 from hazatlas.model.hazard_model import Branch, HazardModel, Reach, Truncation
 from hazatlas.model.sources import AreaSource, NodalPlane, RuptureShape
-from hazatlas.readers.zone_rates import read_zone_rates
-from hazatlas.readers.zones import SHIPPED_ZONES, read_zones
+from hazatlas.readers.zone_join import read_zones_and_rates
+from hazatlas.readers.zones import SHIPPED_ZONES
 
 SHIPPED_RATES = RESOURCES / "italy" / "rates.csv"
 REGION = "Active Shallow Crust"
@@ -48,11 +48,11 @@ def italy_model(
             "Choose another model, or describe the ruptures in an OpenQuake job.",
             place="model.ground_motion",
         )
-    classes = read_zone_rates(
-        rates or SHIPPED_RATES, gmm.magnitude_scale, options if rates else None
+    polygons, classes = read_zones_and_rates(
+        zones, rates or SHIPPED_RATES, gmm.magnitude_scale, options if rates else None
     )
     sources = []
-    for zone in read_zones(zones):
+    for zone in polygons:
         if zone.id not in classes:
             raise InputError(
                 f"This zone of {(zones or SHIPPED_ZONES).name} has no positive rate. "

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +20,13 @@ from hazatlas.products.pot.quantities import named_quantities, percentile_quanti
 from hazatlas.products.pot.statistics import Gap, describe_gaps, extended_pot
 from hazatlas.products.pot.tail import TailRule
 from hazatlas.readers.curves.block import CurveBlock
-from hazatlas.readers.curves.files import read_curve_batches
+from hazatlas.readers.curves.files import label_headers, read_curve_batches
 
 logger = logging.getLogger(__name__)
 
 LARGE_TAIL_SHARE = 0.1
+# 2% in 50 years is 2,474.9 years and 63% is 50.3, which custom rounds to 2,475 and 50.
+ROUNDING = 0.01
 _SHARE = "_tail_share"
 _REASONS = np.array([describe_gaps(flags) for flags in range(2 * max(Gap))], dtype=object)
 
@@ -57,6 +59,7 @@ def write_pot_table(
     """Write a row for each curve and return period, in the files' order. Returns the curves."""
     _check_paths(paths, out, maps)
     remarks = _Remarks()
+    labels = label_headers(paths, request.options)
     batches = read_curve_batches(
         paths, request.options, imt=request.imt, investigation_time=request.investigation_time
     )
@@ -72,8 +75,9 @@ def write_pot_table(
         for blocks in batches:
             parts = []
             for block in blocks:
-                values, reasons = _statistics(block, request)
-                parts.append(_rows(block, request, values, reasons))
+                values, reasons = _statistics_to_the_ends(block, request)
+                remarks.add_range(block, request, values["threshold"])
+                parts.append(_labelled(_rows(block, request, values, reasons), block, labels))
                 if maps is not None:
                     add_to_maps(block, values)
             lines = np.concatenate([block.lines for block in blocks])
@@ -81,9 +85,11 @@ def write_pot_table(
             rows = {
                 name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]
             }
-            remarks.add(rows)
+            remarks.add({name: rows[name] for name in list(rows)[: len(rows) - len(labels)]})
             write(rows)
     remarks.log()
+    if request.options:
+        request.options.name_unused("--")
     return remarks.rows // len(request.return_periods)
 
 
@@ -115,6 +121,42 @@ def _statistics(block: CurveBlock, request: PotRequest) -> tuple[dict[str, Float
     return values, _REASONS[pot.gaps]
 
 
+def _end_rates(block: CurveBlock) -> tuple[Floats, Floats]:
+    """The highest finite and the lowest positive rate of each curve; NaN where it has none."""
+    usable = np.where(np.isfinite(block.rates) & (block.rates > 0), block.rates, np.nan)
+    return np.fmax.reduce(usable, axis=1), np.fmin.reduce(usable, axis=1)
+
+
+def _statistics_to_the_ends(
+    block: CurveBlock, request: PotRequest
+) -> tuple[dict[str, Floats], NDArray[Any]]:
+    """`_statistics`, with those of a curve's end for a return period that misses it by rounding."""
+    values, reasons = _statistics(block, request)
+    highest, lowest = _end_rates(block)
+    for index, years in enumerate(request.return_periods):
+        # The end's rate over the wanted one, taken a hair inside the curve.
+        miss = np.clip(1.0, years * lowest * (1 + 1e-12), years * highest * (1 - 1e-12))
+        near = np.isnan(values["threshold"][:, index]) & (np.abs(miss - 1) <= ROUNDING)
+        if near.any():
+            moved = replace(block, rates=block.rates[near] / miss[near, None])
+            found, why = _statistics(moved, replace(request, return_periods=(years,)))
+            reasons[near, index] = why[:, 0]
+            for name, column in found.items():
+                values[name][near, index] = column[:, 0]
+    return values, reasons
+
+
+def _labelled(rows: Columns, block: CurveBlock, labels: Sequence[str]) -> Columns:
+    """The rows with the input's own columns after them."""
+    periods = rows["site"].size // block.names.size
+    for header in labels:
+        name = header
+        while name in rows:
+            name = f"input_{name}"
+        rows[name] = np.repeat(block.labels.get(header, np.full(block.names.size, "")), periods)
+    return rows
+
+
 def _rows(
     block: CurveBlock, request: PotRequest, values: dict[str, Floats], reasons: NDArray[Any]
 ) -> Columns:
@@ -139,6 +181,19 @@ class _Remarks:
         self.reasons = Counter[str]()
         self.leaning = Counter[str]()
         self.worst: dict[str, tuple[float, str]] = {}
+        self.range = ""
+
+    def add_range(self, block: CurveBlock, request: PotRequest, thresholds: Floats) -> None:
+        """Keep the range of the first curve that a return period lies outside."""
+        if self.range or not np.isnan(thresholds).any():
+            return
+        highest, lowest = _end_rates(block)
+        for curve, index in np.argwhere(np.isnan(thresholds) & (highest > lowest)[:, None])[:1]:
+            self.range = (
+                f"{block.path}, line {block.lines[curve]}: this curve, the first that misses a "
+                f"return period ({request.return_periods[index]:g} years), runs from "
+                f"{1 / highest[curve]:.5g} to {1 / lowest[curve]:.5g} years."
+            )
 
     def add(self, rows: Columns) -> None:
         self.rows += rows["site"].size
@@ -157,6 +212,8 @@ class _Remarks:
             logger.warning(
                 "%s of %s rows have no-data: %s.", f"{count:,}", f"{self.rows:,}", reason
             )
+        if self.range:
+            logger.warning("%s", self.range)
         for name, count in self.leaning.items():
             share, where = self.worst[name]
             logger.warning(

@@ -10,6 +10,7 @@ from hazatlas.pipeline.plan import Plan
 from hazatlas.pipeline.run import Run
 from hazatlas.pipeline.steps.products.registry import catalog
 from hazatlas.pipeline.tiling import make_plan
+from hazatlas.readers.backbone import read_backbone
 from hazatlas.readers.site_list import read_sites
 
 
@@ -37,6 +38,10 @@ def preflight(run: Run) -> Checked:
             from hazatlas.pipeline import soil_preflight as soil
 
             soil.check(config, model)
+    if config.structure.backbone:
+        read_backbone(config.structure.backbone, config.tables)
+    if model:
+        config.tables.name_unused()
     check_exports(config, [layer for product in run.map_products for layer in run.layers(product)])
     plan = make_plan(config.grid, model, len(run.spectrum)) if config.grid else None
     return Checked(model, plan, sites)

@@ -23,7 +23,14 @@ COLUMNS = (
     Column("material", ("name",), kind="text"),
     Column("from_depth", required=False, blanks=True, units=("m",), minimum=0),
     Column("strain_percent", ("strain %",), units=("%",), minimum=1e-7, maximum=100),
-    Column("modulus_ratio", ("G/Gmax", "G/G0"), blanks=True, minimum=1e-4, maximum=1),
+    Column(
+        "modulus_ratio",
+        ("G/Gmax", "G/G0"),
+        blanks=True,
+        units=("fraction",),
+        minimum=1e-4,
+        maximum=1,
+    ),
     Column("damping_percent", ("damping %",), blanks=True, units=("%",), minimum=0.01, maximum=50),
 )
 

@@ -18,7 +18,7 @@ from hazatlas.soil.response.profiles import Profile
 
 SHIPPED_PROFILES = RESOURCES / "soil" / "profiles.csv"
 HALF_SPACE = "half-space"
-WEIGHT_UNITS = ("kN/m3", "kN/m^3")
+WEIGHT_UNITS = ("kN/m3",)
 COLUMNS = (
     Column("profile", ("site", "name"), kind="text"),
     Column("material", kind="text"),

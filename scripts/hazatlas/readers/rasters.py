@@ -1,5 +1,6 @@
 """The values of a user's raster at points. NaN marks no data."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,19 +12,29 @@ import numpy as np
 from hazatlas.config.soil import SoilMapSettings
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
+from hazatlas.core.units import conversion
+
+logger = logging.getLogger(__name__)
 
 WINDOW = 1024  # pixels a side that are read at once
 Limits = tuple[float, float]
 
 
 def sample_raster(
-    path: Path, name: str, limits: Limits, settings: SoilMapSettings, lon: Floats, lat: Floats
+    path: Path,
+    name: str,
+    limits: Limits,
+    settings: SoilMapSettings,
+    lon: Floats,
+    lat: Floats,
+    unit: str = "fraction",
 ) -> Floats:
-    """The pixel under each point."""
+    """The pixel under each point, in `unit`."""
     from pyproj import Transformer
 
     values = np.full(lon.size, np.nan)
     with _open_raster(path, settings) as (raster, crs):
+        factor = _factor(path, name, raster.units[0], unit)
         x, y = Transformer.from_crs(4326, crs, always_xy=True).transform(lon, lat)
         with np.errstate(invalid="ignore"):
             if crs.is_geographic:
@@ -42,12 +53,23 @@ def sample_raster(
             stored = pixels[rows - rows.min(), columns - columns.min()].astype(float).filled(np.nan)
             if settings.nodata is not None:
                 stored[np.isclose(stored, settings.nodata, rtol=1e-7, atol=0)] = np.nan
-            values[own] = stored * raster.scales[0] + raster.offsets[0]
+            values[own] = factor * (stored * raster.scales[0] + raster.offsets[0])
     if (outside := (values < limits[0]) | (values > limits[1])).any():
         first = outside.argmax()
         problem = out_of_range(name, values[first], limits)
         raise InputError(problem, file=path, place=f"at {lon[first]:g}, {lat[first]:g}")
     return values
+
+
+def _factor(path: Path, name: str, stated: str | None, unit: str) -> float:
+    """From the unit that a band states. GIS programs fill that in with `metre` and the like."""
+    if not stated or stated.strip().lower() in ("1", "-", "none", "unitless", "dimensionless"):
+        return 1.0
+    if factor := conversion(stated, unit):
+        return factor
+    reading = "plain numbers" if unit == "fraction" else unit
+    logger.warning("%s: %s cannot be in %r, and is read as %s.", path, name, stated, reading)
+    return 1.0
 
 
 @contextmanager
@@ -67,7 +89,12 @@ def _open_raster(path: Path, settings: SoilMapSettings) -> Iterator[tuple[Any, A
                 raise InputError(
                     "It states no CRS. Give it in `soil.map.crs`: EPSG:4326 for degrees.", file=path
                 )
-            yield raster, pyproj.CRS(raster.crs.to_wkt() if raster.crs else settings.crs)
+            crs = pyproj.CRS(raster.crs.to_wkt() if raster.crs else settings.crs)
+            if settings.crs and not crs.equals(settings.crs, ignore_axis_order=True):
+                logger.warning(
+                    "%s states its CRS (%s), so soil.map.crs is not used.", path, crs.name
+                )
+            yield raster, crs
     except rasterio.errors.RasterioError as error:
         problem = f"It cannot be read as a raster ({error}). Save it as a GeoTIFF."
         raise InputError(problem, file=path) from None

@@ -3,7 +3,7 @@
 import logging
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.files.tables.text import detect_encoding
+from hazatlas.readers import record_headers
 
 logger = logging.getLogger(__name__)
 
@@ -23,11 +24,14 @@ _DAMAGED_ROW = re.compile(r"[^:=]{0,20}\s-?\d*\.\d+(?:e[-+]?\d+)?|nan|-?inf", re
 _DECIMAL = r"(\d*[.,]?\d+(?:e[-+]?\d+)?)"
 _PEER_OLD = re.compile(rf"\s*(\d+)\s+{_DECIMAL}\s+NPTS\s*,\s*DT", re.IGNORECASE)
 _COUNT = re.compile(r"\bNPTS\s*[=:]\s*(\d+)", re.IGNORECASE)
-_STEP = re.compile(rf"\b(?:DT|time[ _]step)\s*(?:[(\[]s[)\]])?\s*[=:]\s*{_DECIMAL}", re.IGNORECASE)
-_UNITS = re.compile(
-    r"\bunits?(?:\s+of\s+|\s*[=:]\s*)([\w/^*²%-]+)|\b(?:acc\w*\.?|a)\s*[(\[]\s*([^)\]]+)[)\]]",
-    re.IGNORECASE,
-)
+_FORMATS = "Only PEER AT2, ESM ASCII and plain columns are read: convert any other format."
+# By a line of their header. Their samples need a scale or a layout that is not read here.
+_OTHER_FORMATS = {
+    "K-NET or KiK-net": r"^Scale Factor\s+\d+\(gal\)/",
+    "CSMIP or COSMOS": r"^(un)?corrected accelero?(gram|ation)\b.*\b(chan|format v)",
+    "USGS SMC": r"^[12] (un)?corrected accelerogram",
+    "ObsPy SLIST or TSPAIR": r"^TIMESERIES \S+, \d+ samples,.*counts",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +43,10 @@ class RawRecord:
     units: str | None
     magnitude: float = math.nan
     distance: float = math.nan
+    component: str = ""
+    # Lines of the header that may state a unit or a step, in words that are not understood.
+    unit_doubt: str = ""
+    step_doubt: str = ""
 
 
 class NotAccelerationError(InputError):
@@ -53,18 +61,25 @@ def parse_record(path: Path) -> RawRecord:
     text = "\n".join(header)
     if other := re.search(r"(VELOCITY|DISPLACEMENT) TIME (SERIES|HISTORY)", text, re.IGNORECASE):
         raise _not_acceleration(path, other[1])
-    stated = _UNITS.findall(text)
-    units = "".join(stated[-1]) if stated else None
-    count, step = _COUNT.search(text), _STEP.search(text)
+    if quantity := record_headers.other_quantity(header):
+        raise _not_acceleration(path, quantity)
+    units, step = record_headers.units(path, header), record_headers.step(path, header)
+    count = _COUNT.search(text)
     if old := next(filter(None, map(_PEER_OLD.match, header)), None):
-        return RawRecord(_counted(path, rows, int(old[1])), _number(old[2]), units)
-    if count and step and "PEER" in text.upper():
-        return RawRecord(_counted(path, rows, int(count[1])), _number(step[1]), units)
-    if header and not count and _DAMAGED_ROW.fullmatch(header[-1].translate(_SEPARATORS)):
-        logger.warning(
-            "%s: %r is taken for a header. If it is a sample, correct it.", path, header[-1]
-        )
-    return _plain(path, rows, int(count[1]) if count else None, step and _number(step[1]), units)
+        raw = RawRecord(_counted(path, rows, int(old[1])), _number(old[2]), units)
+    elif count and step and "PEER" in text.upper():
+        raw = RawRecord(_counted(path, rows, int(count[1])), step, units)
+    else:
+        if header and not count and _DAMAGED_ROW.fullmatch(header[-1].translate(_SEPARATORS)):
+            message = "%s: %r is taken for a header. If it is a sample, correct it."
+            logger.warning(message, path, header[-1])
+        seconds = record_headers.time_unit(header)
+        raw = _plain(path, rows, int(count[1]) if count else None, step, units, seconds)
+    if scale := record_headers.scale_line(header):
+        logger.warning("%s: %r is not applied: records are never scaled.", path, scale[:80])
+    unit_doubt, step_doubt = record_headers.doubts(header)
+    component = record_headers.component(header)
+    return replace(raw, component=component, unit_doubt=unit_doubt, step_doubt=step_doubt)
 
 
 Rows = dict[int, list[float]]  # by line number
@@ -75,11 +90,14 @@ def _split(path: Path) -> tuple[list[str], Rows]:
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError("This is too large for one accelerogram. Move it away.", file=path)
-        lines = path.read_text(encoding=detect_encoding(path), errors="replace").split("\n")
+        lines = path.read_text(encoding=_encoding(path), errors="replace").split("\n")
     except OSError as error:
         problem = f"The file cannot be read ({error.strerror}). Check its path."
         raise InputError(problem, file=path) from None
     lines = [line.strip().lstrip("\ufeff") for line in lines]
+    for name, mark in _OTHER_FORMATS.items():
+        if re.search(mark, "\n".join(lines[:30]), re.IGNORECASE | re.MULTILINE):
+            raise InputError(f"This is a {name} file. {_FORMATS}", file=path)
     candidates = [line for line in lines if _NUMBERS.fullmatch(line.translate(_SEPARATORS).strip())]
     # Accelerations have fractions. Where none has a point, the commas are the points.
     decimal_commas = not any("." in line for line in candidates)
@@ -94,7 +112,7 @@ def _split(path: Path) -> tuple[list[str], Rows]:
         elif cells and not line.startswith("#"):
             raise InputError(
                 f"{line[:40]!r} is not a row of numbers. Correct or delete it, and keep one "
-                "component in each file.",
+                f"component in each file. {_FORMATS}",
                 file=path,
                 place=number,
             )
@@ -105,6 +123,18 @@ def _split(path: Path) -> tuple[list[str], Rows]:
             file=path,
         )
     return header, rows
+
+
+def _encoding(path: Path) -> str:
+    with path.open("rb") as file:
+        is_binary = b"\0" in file.read(4096)
+    try:
+        return detect_encoding(path)
+    except InputError:
+        if not is_binary:
+            raise
+        problem = f"This is a binary file, as SAC and miniSEED are. {_FORMATS}"
+        raise InputError(problem, file=path) from None
 
 
 def _esm(path: Path, header: list[str], rows: Rows) -> RawRecord:
@@ -121,13 +151,14 @@ def _esm(path: Path, header: list[str], rows: Rows) -> RawRecord:
         fields.get("UNITS") or None,
         _number(fields.get("MAGNITUDE_W", "")),
         _number(fields.get("EPICENTRAL_DISTANCE_KM", "")),
+        fields.get("STREAM", ""),
     )
 
 
 def _plain(
-    path: Path, rows: Rows, count: int | None, step: float | None, units: str | None
+    path: Path, rows: Rows, count: int | None, step: float | None, units: str | None, seconds: float
 ) -> RawRecord:
-    """One column of accelerations, or times and accelerations."""
+    """One column of accelerations, or times (in units of `seconds`) and accelerations."""
     values = list(rows.values())
     if len(values) > 1 and _is_count_and_step(*values[:2]):
         count, step = int(values[0][0]), values[0][1]
@@ -139,13 +170,13 @@ def _plain(
         if len(row) != width or width > 2:
             raise InputError(
                 f"This row has {len(row)} values. Give every row one acceleration, "
-                "or a time and an acceleration, and keep one component in each file.",
+                f"or a time and an acceleration, and keep one component in each file. {_FORMATS}",
                 file=path,
                 place=number,
             )
     samples = _counted(path, {number: row[-1:] for number, row in rows.items()}, count)
     if width == 2 and len(rows) > 1:
-        step = _step_of_times(path, rows, step)
+        step = _step_of_times(path, rows, step, seconds)
     return RawRecord(samples, step, units)
 
 
@@ -155,8 +186,8 @@ def _is_count_and_step(first: list[float], second: list[float]) -> bool:
     return len(second) != 2 or second[0] < first[0]
 
 
-def _step_of_times(path: Path, rows: Rows, stated: float | None) -> float:
-    times = np.array([row[0] for row in rows.values()])
+def _step_of_times(path: Path, rows: Rows, stated: float | None, seconds: float) -> float:
+    times = seconds * np.array([row[0] for row in rows.values()])
     step = float(times[-1] - times[0]) / (times.size - 1)
     # Printed times are rounded, but a missing row doubles a step.
     uneven = ~(np.abs(np.diff(times) - step) < 0.4 * step)

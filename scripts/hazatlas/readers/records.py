@@ -9,28 +9,23 @@ from pathlib import Path
 import numpy as np
 
 from hazatlas.config.soil import SoilSettings
-from hazatlas.core.constants import GRAVITY
 from hazatlas.core.errors import InputError
+from hazatlas.core.units import conversion
 from hazatlas.files.tables.columns import Column
 from hazatlas.files.tables.options import TableOptions
 from hazatlas.files.tables.read import read_table
-from hazatlas.readers.record_formats import NotAccelerationError, parse_record
+from hazatlas.readers.record_formats import NotAccelerationError, RawRecord, parse_record
+from hazatlas.readers.record_headers import is_vertical, name_is_vertical
 from hazatlas.soil.hazard.settings import FEWEST_RECORDS
 from hazatlas.soil.response.motion import Motion
 
 logger = logging.getLogger(__name__)
 
-IN_G = {
-    "g": 1.0,
-    "m/s2": 1 / GRAVITY,
-    "cm/s2": 0.01 / GRAVITY,
-    "gal": 0.01 / GRAVITY,
-    "mm/s2": 0.001 / GRAVITY,
-}
 CATALOGUE_NAMES = ("catalogue.csv", "catalogue.xlsx", "catalog.csv", "catalog.xlsx")
 CATALOGUE_COLUMNS = (
     Column("file", kind="text"),
     Column("units", ("unit",), kind="text", required=False, blanks=True),
+    Column("component", ("orientation", "direction"), kind="text", required=False, blanks=True),
     Column("dt_s", ("dt", "step"), required=False, blanks=True, units=("s",), minimum=0),
     Column("mw", ("magnitude",), required=False, blanks=True, minimum=0, maximum=10),
     Column("repi_km", ("repi", "distance"), required=False, blanks=True, units=("km",), minimum=0),
@@ -52,6 +47,7 @@ class Entry:
     step: float | None = None
     magnitude: float = math.nan
     distance: float = math.nan
+    component: str = ""
 
 
 def load_records(settings: SoilSettings, options: TableOptions | None = None) -> list[Motion]:
@@ -79,17 +75,35 @@ def read_records(
     if not folder.is_dir():
         raise InputError("This is not a folder. Name the folder of the records.", file=folder)
     found, skipped = _find(folder, options)
-    motions = []
+    motions, vertical = [], []
+    unneeded = {"record_units": units, "record_step": step}
     for path, entry in sorted(found.items()):
         try:
-            name = path.relative_to(folder).as_posix() if folder in path.parents else path.name
-            motions.append(read_record(path, units, step, entry, name))
+            raw = parse_record(path)
         except NotAccelerationError:
             skipped.append(path)
-    if skipped:
-        names = ", ".join(path.name for path in skipped[:5]) + ", ..." * (len(skipped) > 5)
-        message = "%s: %d files are not accelerograms or not in the catalogue, and are left out: %s"
-        logger.warning(message, folder, len(skipped), names)
+            continue
+        if _is_vertical(path, raw, entry):
+            vertical.append(path)
+            continue
+        name = path.relative_to(folder).as_posix() if folder in path.parents else path.name
+        motions.append(_motion(path, raw, units, step, entry, name))
+        if not (raw.units or entry.units):
+            unneeded["record_units"] = None
+        if raw.step is None and entry.step is None:
+            unneeded["record_step"] = None
+    for paths, what in (
+        (skipped, "not accelerograms or not in the catalogue"),
+        (vertical, "vertical components, by their header or name"),
+    ):
+        if paths:
+            names = ", ".join(path.name for path in paths[:5]) + ", ..." * (len(paths) > 5)
+            logger.warning(
+                "%s: %d files are %s, and are left out: %s", folder, len(paths), what, names
+            )
+    for key, value in unneeded.items():
+        if value is not None:
+            logger.warning("soil.%s (%s) is not used: every record states its own.", key, value)
     return motions
 
 
@@ -102,6 +116,24 @@ def read_record(
 ) -> Motion:
     """Read one file. `units` and `step` count only where neither it nor its entry states them."""
     raw, entry = parse_record(path), entry or Entry()
+    if _is_vertical(path, raw, entry):
+        problem = "By its header or name, this is a vertical component. Give a horizontal one."
+        raise InputError(problem, file=path)
+    return _motion(path, raw, units, step, entry, name or path.name)
+
+
+def _is_vertical(path: Path, raw: RawRecord, entry: Entry) -> bool:
+    """The catalogue counts first, then the header, then the name."""
+    if entry.component:
+        return is_vertical(entry.component)
+    if raw.component and is_vertical(raw.component):
+        return True
+    return name_is_vertical(path.name, plainly=bool(raw.component))
+
+
+def _motion(
+    path: Path, raw: RawRecord, units: str | None, step: float | None, entry: Entry, name: str
+) -> Motion:
     scales = [_in_g(unit, path) for unit in (raw.units, entry.units) if unit]
     steps = [value for value in (raw.step, entry.step) if value is not None]
     for what, values in (("unit", scales), ("time step", steps)):
@@ -110,6 +142,13 @@ def read_record(
             raise InputError(problem, file=path)
     if not (scales or units):
         raise _unstated(path, "unit", "units", "record_units: g")
+    for key, stated, given, doubt in (
+        ("record_units", scales, units, raw.unit_doubt),
+        ("record_step", steps, step, raw.step_doubt),
+    ):
+        if doubt and given and not stated:
+            message = "%s: %r is not understood, and soil.%s (%s) is used. Check that they agree."
+            logger.warning(message, path, doubt[:80], key, given)
     step = steps[0] if steps else step
     if step is None:
         raise _unstated(path, "time step", "dt_s", "record_step: 0.005")
@@ -128,7 +167,7 @@ def read_record(
         problem = "The samples do not swing about zero. Give a baseline-corrected accelerogram."
         raise InputError(problem, file=path)
     return Motion(
-        name or path.name,
+        name,
         step,
         acceleration,
         raw.magnitude if math.isnan(entry.magnitude) else entry.magnitude,
@@ -137,12 +176,10 @@ def read_record(
 
 
 def _in_g(unit: str, path: Path) -> float:
-    key = re.sub(r"[\s^*]", "", unit.lower()).replace("sec", "s").replace("²", "2")
-    key = re.sub(r"/s/s$|/?s-2$", "/s2", key)
-    if key not in IN_G:
-        problem = f"{unit!r} is not a known unit of acceleration. Use one of {', '.join(IN_G)}."
-        raise InputError(problem, file=path)
-    return IN_G[key]
+    if factor := conversion(unit, "g"):
+        return factor
+    problem = f"{unit!r} is not a known unit of acceleration. Use one such as g, m/s2 or cm/s2."
+    raise InputError(problem, file=path)
 
 
 def _unstated(path: Path, what: str, column: str, example: str) -> InputError:
@@ -159,6 +196,7 @@ def _find(folder: Path, options: TableOptions | None) -> tuple[dict[Path, Entry]
     files = [path for path in paths if path.is_file()]
     if catalogue := next((f for f in files if f.name.lower() in CATALOGUE_NAMES), None):
         found = _read_catalogue(catalogue, options)
+        files += [f for p in paths if p.is_dir() for f in sorted(p.rglob("[!.]*")) if f.is_file()]
         return found, [file for file in files if file not in found and file != catalogue]
     skipped = [file for file in files if _NOT_A_RECORD.fullmatch(file.name)]
     found = {file: Entry() for file in files if file not in skipped}
@@ -185,5 +223,6 @@ def _read_catalogue(path: Path, options: TableOptions | None) -> dict[Path, Entr
             None if np.isnan(steps[row]) else float(steps[row]),
             float(magnitudes[row]),
             float(distances[row]),
+            table.texts["component"][row] if "component" in table else "",
         )
     return entries

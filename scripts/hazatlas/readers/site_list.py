@@ -37,7 +37,7 @@ _COLUMNS = (
     LON,
     LAT,
     # The bounds catch km/s, and the codes that stand for a missing value.
-    Column("vs30", required=False, blanks=True, units=("m/s", "m/sec"), minimum=50, maximum=5000),
+    Column("vs30", required=False, blanks=True, units=("m/s",), minimum=50, maximum=5000),
 )
 
 

@@ -1,17 +1,19 @@
 """Soil data at the centres of map cells, from rasters and polygons. NaN marks no data."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import shapely
+from shapely.affinity import translate
 
 from hazatlas.config.soil import SoilMapSettings
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.readers.rasters import Limits, out_of_range, sample_raster
-from hazatlas.readers.vectors import Feature, read_polygons
+from hazatlas.readers.vectors import Feature, field_names, name_unused_fields, read_polygons
 
 VS30_RANGE = (50.0, 5000.0)  # m/s
 FACTOR_RANGE = (0.1, 20.0)
@@ -37,7 +39,7 @@ class Zones:
         whole = (int(x) if isinstance(x, float) and x.is_integer() else x for x in values)
         texts = [str(value).strip() for value in whole]
         if not any(texts):
-            known = sorted({name for feature in self.features for name in feature.attributes})
+            known = sorted(field_names(self.features))
             problem = f"No polygon has a value in {field!r}. Name one of: {', '.join(known)}."
             raise InputError(problem, file=self.path)
         return texts
@@ -59,8 +61,10 @@ class Zones:
 
     def at(self, values: Floats, lon: Floats, lat: Floats) -> Floats:
         """The value of the polygon that holds each point. On a shared edge, the first counts."""
-        shapes = np.array([feature.geometry for feature in self.features])
-        points = shapely.points(lon, lat)
+        # The grid or a polygon may pass the date line.
+        turns = (-360, 0, 360)
+        shapes = np.array([translate(f.geometry, turn) for f in self.features for turn in turns])
+        points, values = shapely.points(lon, lat), np.repeat(values, len(turns))
         shape, point = shapely.STRtree(points).query(shapes, predicate="intersects")
         known = ~np.isnan(values[shape])
         shape, point = shape[known], point[known]
@@ -70,9 +74,9 @@ class Zones:
             first, place = owner[point[rival]], points[point[rival]]
             if shapely.contains(shapes[[first, shape[rival]]], place).all():
                 raise self.error(
-                    shape[rival],
-                    f"It overlaps {self.features[first].place} at {place.x:g}, {place.y:g}, "
-                    "with other soil. Cut one out of the other.",
+                    shape[rival] // len(turns),
+                    f"It overlaps {self.features[first // len(turns)].place} "
+                    f"at {place.x:g}, {place.y:g}, with other soil. Cut one out of the other.",
                 )
         return np.append(values, np.nan)[owner]
 
@@ -80,7 +84,11 @@ class Zones:
 def read_zones(settings: SoilMapSettings) -> Zones:
     """The polygons of a soil map."""
     assert settings.polygons is not None
-    return Zones(settings.polygons, read_polygons(settings.polygons), settings.nodata)
+    features = read_polygons(settings.polygons, with_fields=True)
+    named = [field for one in settings.factors.values() for field in (one.field, one.std_field)]
+    used = filter(None, [settings.profile_field] if settings.level == 3 else named)
+    name_unused_fields(settings.polygons, features, {field.strip().lower() for field in used})
+    return Zones(settings.polygons, features, settings.nodata)
 
 
 def sample_soil(
@@ -88,7 +96,9 @@ def sample_soil(
 ) -> dict[str, Floats]:
     """What the level needs: `vs30`; `Fa` and `Fa_std` and the like; or an index into `profiles`."""
     if settings.vs30:
-        return {"vs30": sample_raster(settings.vs30, "Vs30", VS30_RANGE, settings, lon, lat)}
+        return {"vs30": sample_raster(settings.vs30, "Vs30", VS30_RANGE, settings, lon, lat, "m/s")}
+    if settings.crs and not any(one.raster or one.std_raster for one in settings.factors.values()):
+        logging.getLogger(__name__).warning("soil.map.crs is not used: it serves only rasters.")
     zones = read_zones(settings) if settings.polygons else None
     if zones and settings.level == 3:
         names = zones.texts(settings.profile_field)

@@ -56,5 +56,6 @@ def map_sites(config: Config) -> list[StudySite]:
             )
         own = [zone.geometry for zone, x in zip(zones.features, names, strict=True) if x == name]
         point, profile = shapely.union_all(own).representative_point(), profiles[name]
-        found.append(StudySite(name, point.x, point.y, profile, profile.vs30, SoilSite()))
+        lon = point.x - 360 * (point.x > 180)
+        found.append(StudySite(name, lon, point.y, profile, profile.vs30, SoilSite()))
     return found

@@ -1,36 +1,48 @@
 """Polygons from a user's vector file, in any format and CRS."""
 
+import logging
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
+from shapely.affinity import translate
 
+from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
+from hazatlas.files.unused import name_unused
+
+logger = logging.getLogger(__name__)
 
 LONGEST_EDGE_KM = 5.0  # edges are straight in the file's CRS, and keep their course
+# In degrees, an edge longer than this of a shape lower than that goes the short way round.
+_LONGEST_EDGE, _LOWEST_WORLD = 270.0, 90.0
 
 
 @dataclass(frozen=True)
 class Feature:
-    """A valid polygon or multi-polygon in longitude and latitude."""
+    """A valid polygon or multi-polygon in longitude and latitude, which may run past 180."""
 
     geometry: shapely.Geometry
     attributes: dict[str, Any]  # by lower-case name; empty values are left out
     place: str  # for messages
 
 
-def read_polygons(path: Path) -> list[Feature]:
-    """All features of a file that has one layer."""
+def read_polygons(path: Path, *, with_fields: bool = False) -> list[Feature]:
+    """All features of a file of one layer. Who takes fields owes `name_unused_fields` a call."""
     frame = _read_layer(path)
     places = [f"feature {number}" for number in range(1, len(frame) + 1)]
-    for geometry, place in zip(frame.geometry, places, strict=True):
-        _check_polygon(geometry, path, place)
-    shapes = frame.geometry
+    shapes = frame.geometry.force_2d()
+    shapes[:] = [
+        _checked(shape, frame.crs.is_geographic, path, place)
+        for shape, place in zip(shapes, places, strict=True)
+    ]
     if frame.crs.is_projected:
         metres_per_unit = frame.crs.axis_info[0].unit_conversion_factor
         shapes = shapes.segmentize(1000 * LONGEST_EDGE_KM / metres_per_unit)
-    shapes = shapes.to_crs(4326).force_2d()
+    shapes = shapes.to_crs(4326)
     west, south, east, north = shapes.total_bounds
     if not (west >= -360 and east <= 360 and south >= -90 and north <= 90):
         raise InputError(
@@ -38,11 +50,27 @@ def read_polygons(path: Path) -> list[Feature]:
             file=path,
         )
     table = frame.drop(columns=frame.geometry.name)
-    rows = (row.dropna().items() for _, row in table.astype(object).iterrows())
+    names = [str(name).strip().lower() for name in table.columns]
+    if with_fields and (twice := [name for name in names if names.count(name) > 1]):
+        raise InputError(f"Two fields are named {twice[0]!r}. Rename or delete one.", file=path)
+    table.columns = names
+    rows = (dict(row.dropna()) if with_fields else {} for _, row in table.astype(object).iterrows())
     return [
-        Feature(geometry, {str(key).strip().lower(): value for key, value in row}, place)
-        for geometry, row, place in zip(shapes, rows, places, strict=True)
+        Feature(_across_date_line(shape, frame.crs.is_projected), row, place)
+        for shape, row, place in zip(shapes, rows, places, strict=True)
     ]
+
+
+def field_names(features: Sequence[Feature]) -> list[str]:
+    """The fields that hold a value."""
+    return list(dict.fromkeys(name for feature in features for name in feature.attributes))
+
+
+def name_unused_fields(
+    path: Path, features: Sequence[Feature], used: Collection[str], absent: Sequence[str] = ()
+) -> None:
+    """Name the fields that hold values and are not `used`."""
+    name_unused(path, "field", (name for name in field_names(features) if name not in used), absent)
 
 
 def _read_layer(path: Path) -> Any:
@@ -67,13 +95,61 @@ def _read_layer(path: Path) -> Any:
     return frame
 
 
-def _check_polygon(geometry: shapely.Geometry | None, path: Path, place: str) -> None:
-    if geometry is None or geometry.is_empty:
-        problem = "It has no geometry. Remove it."
-    elif geometry.geom_type not in ("Polygon", "MultiPolygon"):
-        problem = f"It is a {geometry.geom_type}. Give polygons."
-    elif not geometry.is_valid:
-        problem = f"The polygon is invalid: {shapely.is_valid_reason(geometry)}. Redraw it there."
-    else:
-        return
+def _checked(
+    shape: shapely.Geometry | None, in_degrees: bool, path: Path, place: str
+) -> shapely.Geometry:
+    """A valid polygon. One whose area is not in doubt is repaired."""
+    if shape is None or shape.is_empty:
+        raise InputError("It has no geometry. Remove it.", file=path, place=place)
+    if shape.geom_type not in ("Polygon", "MultiPolygon"):
+        raise InputError(f"It is a {shape.geom_type}. Give polygons.", file=path, place=place)
+    if in_degrees and (joined := _across_date_line(shape, False)) is not shape:
+        logger.warning("%s, %s: the polygon is taken to cross the date line.", path, place)
+        shape = joined
+    if shape.is_valid:
+        return shape
+    reason = shapely.is_valid_reason(shape)
+    if np.isfinite(shapely.get_coordinates(shape)).all():
+        parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape)))
+        repaired = shapely.MultiPolygon([part for part in parts if part.area])
+        # Outlines that cross or overlap enclose one area by their turning, another by even and odd.
+        if shape.area and abs(repaired.area / shape.area - 1) < 1e-9:
+            message = "%s, %s: the outline touches itself (%s), and is repaired with the same area."
+            logger.warning(message, path, place, reason)
+            return repaired
+    problem = f"The polygon is invalid: {reason}. Redraw it there."
     raise InputError(problem, file=path, place=place)
+
+
+def _across_date_line(shape: shapely.Geometry, short_edges: bool) -> shapely.Geometry:
+    """Let the longitudes of each part run on past 180. A shape that needs none is itself."""
+    parts = list(shapely.get_parts(shape))
+    joined = [_joined_part(part, short_edges) for part in parts]
+    if all(new is old for new, old in zip(joined, parts, strict=True)):
+        return shape
+    return shapely.MultiPolygon(list(shapely.get_parts(joined)))
+
+
+def _joined_part(part: shapely.Polygon, short_edges: bool) -> shapely.Geometry:
+    outline = shapely.get_coordinates(part.exterior)
+    steps = np.abs(np.diff(outline[:, 0]))
+    if not (steps > (180 if short_edges else _LONGEST_EDGE)).any():
+        return part
+    joined = _joined_ring(outline)
+    if not short_edges:
+        # A band round the globe, and a box that nearly is one, mean their long edges.
+        lon = np.unwrap(outline[:, 0], period=360)
+        if abs(lon[-1] - lon[0]) > 180 or not joined.area or np.ptp(outline[:, 1]) > _LOWEST_WORLD:
+            return part
+    if not part.interiors:
+        return joined
+    holes = [_joined_ring(shapely.get_coordinates(ring)) for ring in part.interiors]
+    turned = [translate(hole, turn) for hole in holes for turn in (-360, 0, 360)]
+    return shapely.make_valid(joined) - shapely.union_all(shapely.make_valid(turned))
+
+
+def _joined_ring(corners: Floats) -> shapely.Polygon:
+    lon, lat = np.unwrap(corners[:, 0], period=360), corners[:, 1]
+    if abs(lon[-1] - lon[0]) > 180:  # round a pole, which is then inside
+        lon, lat = np.append(lon, lon[[-1, 0]]), np.append(lat, [np.copysign(90, lat.mean())] * 2)
+    return shapely.Polygon(np.column_stack([lon - 360 * ((lon.min() + 180) // 360), lat]))

@@ -1,15 +1,19 @@
 """Annual rates by zone and magnitude class, from a long or a wide table."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
-from hazatlas.files.tables.columns import Column
+from hazatlas.core.units import PER_YEAR
+from hazatlas.files.tables.columns import Column, HeaderMatcher
 from hazatlas.files.tables.options import TableOptions
 from hazatlas.files.tables.read import Table, read_table
+from hazatlas.files.unused import name_unused
 from hazatlas.gmm.base import MagnitudeScale
 from hazatlas.readers.zones import zone_id
 
@@ -17,60 +21,104 @@ MAX_ROWS = 100_000
 LOWEST_MAGNITUDE, HIGHEST_MAGNITUDE = 2.0, 10.0
 HIGHEST_RATE = 999.0  # a year, in one class of one zone
 
-_PER_YEAR = ("1/yr", "1/year", "per year", "events/yr")
+_ZONE = Column("zone", ("zone id", "id", "zona", "code"), kind="text")
 _COLUMNS = (
-    Column("zone", ("zone id", "id", "zona", "code"), kind="text"),
+    _ZONE,
     Column("ms", required=False, minimum=LOWEST_MAGNITUDE, maximum=HIGHEST_MAGNITUDE),
     Column("mw", required=False, minimum=LOWEST_MAGNITUDE, maximum=HIGHEST_MAGNITUDE),
-    Column("rate", ("annual rate",), required=False, units=_PER_YEAR, maximum=HIGHEST_RATE),
+    Column("rate", ("annual rate",), required=False, units=(PER_YEAR,), maximum=HIGHEST_RATE),
 )
-_WIDE_HEADER = re.compile(r"\s*(M[sw])[\s_=]*(\d(?:[.,]\d+)?)\s*", re.IGNORECASE)
+_CLASS = re.compile(r"\s*((M[sw])[\s_=]*(\d(?:[.,]\d+)?))\s*(?:[(\[].*[)\]]\s*)?", re.IGNORECASE)
+# Any other header with what could be a magnitude: `M 7.0`, `7.0`, `Ms>7`, `rate_6.5`.
+_LIKE_A_CLASS = re.compile(
+    r"(?<![\d.,])([2-9]|10)[.,]\d|^\W*((m[a-z]{0,2}|mag[a-z]*|rate)[\W_]*)?([2-9]\d?|10)(?!\d)",
+    re.IGNORECASE,
+)
 
 
-def read_zone_rates(
-    path: Path, scale: MagnitudeScale, options: TableOptions | None
-) -> dict[str, tuple[Floats, Floats]]:
-    """Ascending class magnitudes in `scale`, and each class's own annual rate, by zone."""
-    table = read_table(path, _COLUMNS, options, max_rows=MAX_ROWS, undeclared=_wide_column)
-    classes: dict[str, dict[float, float]] = {}
-    for magnitudes, rates in _magnitudes_and_rates(table, scale, path):
-        for row, text in enumerate(table.texts["zone"]):
-            zone, magnitude, rate = zone_id(text), float(magnitudes[row]), float(rates[row])
-            known = classes.setdefault(zone, {})
-            if rate < 0:
-                raise table.error(row, f"Zone {zone} has the negative rate {rate:g}. Correct it.")
-            if magnitude in known:
-                raise table.error(row, f"Zone {zone} has {scale} {magnitude} twice. Keep one.")
-            if not np.isnan(rate):
-                known[magnitude] = rate
-    return {
-        zone: (np.array(active), np.array([known[magnitude] for magnitude in active]))
-        for zone, known in classes.items()
-        if (active := sorted(magnitude for magnitude, rate in known.items() if rate > 0))
-    }
+@dataclass(frozen=True)
+class ZoneRates:
+    """A table of rates, before it is known which of its columns names the zones."""
+
+    table: Table
+    scale: MagnitudeScale
+    ids: dict[str, list[str]]  # for each header that could be the zone, best first, its cells
+    classes: list[tuple[Floats, Floats]]  # magnitudes and rates [row]
+    unused: tuple[str, ...]
+
+    def by_zone(self, header: str, zones: Sequence[str]) -> dict[str, tuple[Floats, Floats]]:
+        """Ascending magnitudes and each class's own annual rate. `zones` are those of the rows."""
+        table, classes = self.table, dict[str, dict[float, float]]()
+        table.refuse(np.array(zones) == "", lambda _: f"{header} is empty. Fill it in.")
+        for magnitudes, rates in self.classes:
+            for row, zone in enumerate(zones):
+                magnitude, rate = float(magnitudes[row]), float(rates[row])
+                known = classes.setdefault(zone, {})
+                if rate < 0:
+                    problem = f"Zone {zone} has the negative rate {rate:g}. Correct it."
+                    raise table.error(row, problem)
+                if magnitude in known:
+                    problem = f"Zone {zone} has {self.scale} {magnitude} twice. Keep one."
+                    raise table.error(row, problem)
+                if not np.isnan(rate):
+                    known[magnitude] = rate
+        name_unused(table.path, "column", [*(h for h in self.ids if h != header), *self.unused])
+        return {
+            zone: (np.array(active), np.array([known[magnitude] for magnitude in active]))
+            for zone, known in classes.items()
+            if (active := sorted(magnitude for magnitude, rate in known.items() if rate > 0))
+        }
 
 
-def _wide_column(header: str) -> Column | None:
-    is_class = _WIDE_HEADER.fullmatch(header)
-    return Column(header, blanks=True, maximum=HIGHEST_RATE) if is_class else None
-
-
-def _magnitudes_and_rates(
-    table: Table, scale: MagnitudeScale, path: Path
-) -> list[tuple[Floats, Floats]]:
+def read_zone_rates(path: Path, scale: MagnitudeScale, options: TableOptions | None) -> ZoneRates:
+    """Read the classes that are in `scale`. A long table may give the other scale too."""
+    table = read_table(path, _COLUMNS, options, max_rows=MAX_ROWS, undeclared=_column, quiet=True)
+    ids = {table.headers[name]: list(map(zone_id, cells)) for name, cells in table.texts.items()}
+    ids = {table.headers["zone"]: ids[table.headers["zone"]]} | ids
+    wide = {name: match for name in table.numbers if (match := _CLASS.fullmatch(name))}
+    own = {name: match for name, match in wide.items() if match[2].lower() == scale.lower()}
     if scale.lower() in table and "rate" in table:
-        return [(table.numbers[scale.lower()], table.numbers["rate"])]
+        classes = [(table.numbers[scale.lower()], table.numbers["rate"])]
+        unused, strays = [], list(wide)
+    else:
+        classes = _wide_classes(table, scale, own)
+        unused = [name for name in table.numbers if name not in own]
+        # The same classes may stand in both scales.
+        strays = [] if len(wide) == 2 * len(own) > 2 else [name for name in wide if name not in own]
+    strays = [table.headers[name] for name in strays]
+    if strays := strays + list(filter(_LIKE_A_CLASS.search, table.unused)):
+        raise InputError(
+            f"The column {strays[0]!r} looks like a class of magnitude, and would be left out. "
+            f"Head every class like `{scale} 4.3`, with no column `rate` beside them, or delete "
+            "this one. Scales are never converted.",
+            file=path,
+            place="header",
+        )
+    return ZoneRates(
+        table, scale, ids, classes, (*map(table.headers.__getitem__, unused), *table.unused)
+    )
+
+
+def _column(header: str) -> Column | None:
+    if match := _CLASS.fullmatch(header):
+        return Column(match[1], blanks=True, units=(PER_YEAR,), maximum=HIGHEST_RATE)
+    is_id = HeaderMatcher([_ZONE], {}).candidates([header])
+    return Column(f"id {header}", kind="text", blanks=True) if is_id else None
+
+
+def _wide_classes(
+    table: Table, scale: MagnitudeScale, headers: dict[str, re.Match[str]]
+) -> list[tuple[Floats, Floats]]:
     wide = [
-        (np.full(len(table), float(match[2].replace(",", "."))), rates)
-        for header, rates in table.numbers.items()
-        if (match := _WIDE_HEADER.fullmatch(header)) and match[1].lower() == scale.lower()
+        (np.full(len(table), float(match[3].replace(",", "."))), table.numbers[name])
+        for name, match in headers.items()
     ]
     if not wide:
         raise InputError(
             f"The ground-motion model takes {scale}, and scales are never converted. Give the "
             f"columns zone, {scale.lower()} and rate; or zone and one column a class, "
             f"headed like `{scale} 4.3`.",
-            file=path,
+            file=table.path,
             place="header",
         )
     return wide

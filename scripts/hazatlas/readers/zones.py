@@ -3,6 +3,7 @@
 import json
 import logging
 import math
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +13,8 @@ import shapely
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.paths import RESOURCES
-from hazatlas.readers.vectors import Feature, read_polygons
+from hazatlas.files.tables.columns import header_key
+from hazatlas.readers.vectors import Feature, field_names, name_unused_fields, read_polygons
 
 SHIPPED_ZONES = RESOURCES / "italy" / "zones.geojson"
 ID_FIELDS = ("zone", "zone_id", "id", "zona", "code", "name")
@@ -35,19 +37,26 @@ def zone_id(value: object) -> str:
     return str(value).strip().removesuffix(".0")
 
 
-def read_zones(path: Path | None) -> list[Zone]:
-    """The zones of a user's vector file, or ZS9."""
-    features = _shipped_features() if path is None else read_polygons(path)
-    path = path or SHIPPED_ZONES
-    fields = {field for feature in features for field in feature.attributes}
-    id_field = next((field for field in ID_FIELDS if field in fields), None)
-    if id_field is None:
+def zone_features(path: Path | None) -> list[Feature]:
+    """The features of a user's vector file, or ZS9."""
+    return _shipped_features() if path is None else read_polygons(path, with_fields=True)
+
+
+def zone_ids(
+    path: Path, features: Sequence[Feature], also: Collection[str] = ()
+) -> dict[str, list[str]]:
+    """For each field that could be the id, its values. `also` are the keys of further names."""
+    present = field_names(features)
+    fields = [field for field in ID_FIELDS if field in present]
+    fields += [field for field in present if header_key(field) in also and field not in fields]
+    if not fields:
         raise InputError("The zones have no id. Add a field named `zone`.", file=path)
-    style_field = next((field for field in STYLE_FIELDS if field in fields), None)
-    if style_field is None:
-        logging.getLogger(__name__).warning(
-            "%s has no field `style`: every zone's mechanism is undetermined.", path
-        )
+    return {field: [zone_id(f.attributes.get(field, "")) for f in features] for field in fields}
+
+
+def read_zones(path: Path, features: Sequence[Feature], id_field: str) -> list[Zone]:
+    """The zones that a file's features describe."""
+    style_field = _style_field(path, features)
     zones: dict[str, Zone] = {}
     for feature in features:
         zone = _zone(feature, id_field, style_field, path)
@@ -58,7 +67,30 @@ def read_zones(path: Path | None) -> list[Zone]:
                 place=feature.place,
             )
         zones[zone.id] = zone
+    if not path.samefile(SHIPPED_ZONES):  # whose other fields record how its rates were made
+        used = (id_field, "name", style_field or "")
+        name_unused_fields(path, features, used, () if style_field else ("style",))
     return list(zones.values())
+
+
+def _style_field(path: Path, features: Sequence[Feature]) -> str | None:
+    present = field_names(features)
+    first, *rivals = [field for field in STYLE_FIELDS if field in present] or [""]
+    if not first:
+        logging.getLogger(__name__).warning(
+            "%s has no field `style`: every zone's mechanism is undetermined.", path
+        )
+    for rival in rivals if first != "style" else ():
+        if any(
+            _style(f, rival) in RAKES and _style(f, rival) != _style(f, first) for f in features
+        ):
+            problem = f"The fields `{first}` and `{rival}` disagree. Name the right one `style`."
+            raise InputError(problem, file=path)
+    return first or None
+
+
+def _style(feature: Feature, field: str) -> str:
+    return "-".join(str(feature.attributes.get(field, "")).lower().replace("_", " ").split())
 
 
 def _shipped_features() -> list[Feature]:
@@ -71,9 +103,9 @@ def _zone(feature: Feature, id_field: str, style_field: str | None, path: Path) 
     if id_field not in feature.attributes:
         raise InputError(f"`{id_field}` is empty. Fill it in.", file=path, place=feature.place)
     name = zone_id(feature.attributes[id_field])
-    style = str(feature.attributes.get(style_field, "")) if style_field else "undetermined"
-    key = "-".join(style.lower().replace("_", " ").split())
+    key = _style(feature, style_field) if style_field else "undetermined"
     if key not in RAKES:
+        style = str(feature.attributes.get(style_field or "", ""))
         raise InputError(
             f"The style of zone {name} is {style!r}. Write one of {', '.join(RAKES)}.",
             file=path,

@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from hazatlas.core.units import conversion, find_unit, looks_like_unit
+
 _BRACKETED = re.compile(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]\s*")
 
 
@@ -19,18 +21,26 @@ class Column:
     kind: Literal["number", "text"] = "number"
     required: bool = True  # the header must be there
     blanks: bool = False  # a cell may be empty, and then reads as NaN or ""
-    units: tuple[str, ...] = ()  # that a header may state, as in `Vs30 (m/s)`
+    units: tuple[str, ...] = ()  # that of the values, then spellings that core.units lacks
     minimum: float = -math.inf
     maximum: float = math.inf
+    stated_unit: str | None = None  # that of the file's values, once its header is understood
+
+    def factor(self, unit: str) -> float | None:
+        """What values in `unit` are multiplied by; None if this column cannot be in it."""
+        if not self.units:
+            return None
+        own = header_key(unit) in map(header_key, self.units)
+        return conversion(unit, self.units[0]) or (1.0 if own else None)
 
 
 def header_key(text: str) -> str:
     """The part of a header that counts: `Città_` and `citta` have the same key."""
     letters = unicodedata.normalize("NFKD", text).casefold()
-    return "".join(letter for letter in letters if letter.isalnum() or letter == "%")
+    return "".join(letter for letter in letters if letter.isalnum() or letter in "%\u2030")
 
 
-def stated_unit(header: str) -> str | None:
+def bracketed(header: str) -> str | None:
     """What stands in brackets at the end of a header."""
     match = _BRACKETED.fullmatch(header)
     return match[2].strip() if match else None
@@ -42,15 +52,15 @@ class HeaderMatcher:
     def __init__(self, columns: Sequence[Column], mapping: Mapping[str, str]) -> None:
         self.columns = columns
         own_headers = {header_key(name): header for name, header in mapping.items()}
-        # Header key -> (column, rank). Rank 0 is the user's mapping, 1 our name, then the aliases.
-        self._meanings: dict[str, tuple[Column, int]] = {}
+        # Header key -> (column, rank, unit). Rank 0 is the user's mapping, 1 ours, then aliases.
+        self._meanings: dict[str, tuple[Column, int, str | None]] = {}
         for column in columns:
             for rank, name in enumerate((column.name, *column.aliases), start=1):
-                for unit in ("", *column.units):
-                    self._meanings.setdefault(header_key(name + unit), (column, rank))
+                for unit in (None, *column.units):
+                    self._meanings.setdefault(header_key(name + (unit or "")), (column, rank, unit))
         for column in columns:
             if (header := own_headers.get(header_key(column.name))) is not None:
-                self._meanings[header_key(header)] = (column, 0)
+                self._meanings[header_key(header)] = (column, 0, None)
         self._meanings.pop("", None)
 
     def candidates(self, row: Sequence[str]) -> dict[str, list[tuple[int, int]]]:
@@ -59,10 +69,7 @@ class HeaderMatcher:
         for position, header in enumerate(row):
             if not header or len(header) > 200:
                 continue
-            meaning = self._meanings.get(header_key(header))
-            if meaning is None and (match := _BRACKETED.fullmatch(header)):
-                meaning = self._meanings.get(header_key(match[1]))
-            if meaning is not None:
+            if meaning := self._meaning(header):
                 found.setdefault(meaning[0].name, []).append((meaning[1], position))
         return {name: sorted(places) for name, places in found.items()}
 
@@ -76,8 +83,33 @@ class HeaderMatcher:
         found = self.candidates(row)
         return bool(found) and all(c.name in found for c in self.columns if c.required), len(found)
 
-    def has_foreign_unit(self, column: Column, header: str) -> bool:
-        """Whether a header of this column states a unit that the column does not take."""
-        if column.kind == "text" or header_key(header) in self._meanings:
-            return False
-        return stated_unit(header) is not None
+    def unit(self, column: Column, header: str) -> str | None:
+        """The unit that a header of this column states, whether or not the column takes it."""
+        meaning = self._meaning(header)
+        if column.kind == "text" or meaning is None:
+            return None
+        _, rank, unit = meaning
+        if rank > 0:
+            return unit
+        # A header that the user names is free text, in which brackets may hold anything.
+        if (unit := bracketed(header)) and (column.factor(unit) or looks_like_unit(unit)):
+            return unit
+        place = find_unit(header, column.units[0]) if column.units else None
+        return header[place] if place and place.start else None
+
+    def _meaning(self, header: str) -> tuple[Column, int, str | None] | None:
+        """The column that a header names, its rank, and the unit after the name."""
+        if meaning := self._meanings.get(header_key(header)):
+            return meaning
+        if (match := _BRACKETED.fullmatch(header)) and (
+            meaning := self._meanings.get(header_key(match[1]))
+        ):
+            return *meaning[:2], match[2].strip()
+        for gap in re.finditer(r"[\s_,/]+", header):
+            meaning, unit = (
+                self._meanings.get(header_key(header[: gap.start()])),
+                header[gap.end() :],
+            )
+            if meaning and header_key(unit) and meaning[0].factor(unit):
+                return *meaning[:2], unit
+        return None

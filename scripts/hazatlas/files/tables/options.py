@@ -1,5 +1,7 @@
 """What a user's tables cannot say about themselves."""
 
+import logging
+from functools import cached_property
 from typing import Literal
 
 from pydantic import field_validator
@@ -14,6 +16,28 @@ class TableOptions(Section):
     decimal: Literal[".", ","] | None = None  # None: told from the numbers
     sheet: str | None = None  # of workbooks that have it; None: the one sheet that fits
     columns: dict[str, str] = {}  # our column name -> the user's header  # noqa: RUF012
+
+    @cached_property
+    def used(self) -> set[str]:
+        """The hints that some table has needed: `sheet`, `encoding`, `columns.lon`."""
+        return set()
+
+    def naming(self, **headers: str) -> "TableOptions":
+        """These hints, with the headers of further columns."""
+        return TableOptions.model_validate(self.model_dump() | {"columns": self.columns | headers})
+
+    def name_unused(self, prefix: str = "tables.") -> None:
+        """Once every table is read, name the hints that none has needed."""
+        hints = {
+            "encoding": (self.encoding, "every table is Unicode"),
+            "sheet": (self.sheet, "no workbook has a sheet of this name"),
+        }
+        for name, header in self.columns.items():
+            hints[f"columns.{name}"] = header, f"no table that takes {name} has this header"
+        for key, (value, reason) in hints.items():
+            if value is not None and key not in self.used:
+                message = "%s%s (%s) is not used: %s."
+                logging.getLogger(__name__).warning(message, prefix, key, value, reason)
 
     @field_validator("encoding")
     @classmethod

@@ -1,7 +1,5 @@
 """The one reader of users' tables: CSV, tab-separated text and xlsx, however they were saved."""
 
-import difflib
-import logging
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -9,28 +7,26 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
 
 from hazatlas.core.arrays import Bools, Floats, Ints
 from hazatlas.core.errors import InputError
-from hazatlas.files.tables.columns import Column, HeaderMatcher, header_key, stated_unit
-from hazatlas.files.tables.numbers import CellError, NumberReader, looks_like_number
+from hazatlas.files.tables.columns import Column, HeaderMatcher, header_key
+from hazatlas.files.tables.layout import Layout, Undeclared, holds_units, row_units, table_layout
+from hazatlas.files.tables.numbers import CellError, NumberReader
 from hazatlas.files.tables.options import TableOptions
-from hazatlas.files.tables.rows import Block, Sheet, too_many_rows
+from hazatlas.files.tables.rows import Block, Sheet, is_blank, too_many_rows
 from hazatlas.files.tables.text import open_text
-
-logger = logging.getLogger(__name__)
+from hazatlas.files.unused import name_unused
 
 MAX_ROWS = 1_000_000
 MAX_BYTES = 200_000_000
 # The apostrophe with which `csv_out` keeps a spreadsheet from taking text for a formula.
 _TEXT_GUARD = re.compile(r"^'(?='*[=+\-@])")
 _TOTAL = re.compile(r"(grand )?total[eis]?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
-
-# Given a header that no declared column claims, says how to read its column; None ignores it.
-Undeclared = Callable[[str], Column | None]
 
 
 @dataclass(frozen=True)
@@ -39,7 +35,7 @@ class Header:
 
     above: tuple[tuple[str, ...], ...]  # the cells of each line above the header
     cells: tuple[str, ...]  # every header, as written
-    found: frozenset[str]  # the names of the declared columns that are there
+    found: dict[str, tuple[str, ...]]  # the headers of each declared column there, best first
 
 
 @dataclass(frozen=True)
@@ -54,6 +50,7 @@ class Table:
     lines: Ints  # the line of each row in the file
     numbers: dict[str, Floats]
     texts: dict[str, list[str]]
+    unused: tuple[str, ...] = ()  # the headers of the columns that were not read
 
     def __len__(self) -> int:
         return self.lines.size
@@ -80,6 +77,7 @@ def read_table(
     undeclared: Undeclared | None = None,
     default_header: Sequence[str] = (),
     max_rows: int = MAX_ROWS,
+    quiet: bool = False,
 ) -> Table:
     """Read a whole table, which has at least one row. See `read_chunks` for the arguments."""
     chunks = list(
@@ -91,11 +89,13 @@ def read_table(
             default_header=default_header,
             max_rows=max_rows,
             max_bytes=MAX_BYTES,
+            quiet=quiet,
         )
     )
     first = chunks[0]
     return replace(
         first,
+        unused=chunks[-1].unused,
         lines=np.concatenate([chunk.lines for chunk in chunks]),
         numbers={name: np.concatenate([c.numbers[name] for c in chunks]) for name in first.numbers},
         texts={name: list(chain(*(c.texts[name] for c in chunks))) for name in first.texts},
@@ -111,10 +111,13 @@ def read_chunks(
     default_header: Sequence[str] = (),
     max_rows: int | None = None,
     max_bytes: int | None = None,
+    quiet: bool = False,
 ) -> Iterator[Table]:
     """Read a table of any length in pieces of about a megabyte.
 
     `default_header` names the columns of a text file that starts with numbers.
+    Values come in their column's own unit. The columns that are not read are named in a notice,
+    unless the caller is `quiet` and accounts for `Table.unused` itself.
     """
     path = Path(path)
     options = options or TableOptions()
@@ -128,12 +131,21 @@ def read_chunks(
                 file=path,
             )
         with _open(path, matcher, options, default_header, max_rows) as sheet:
-            layout = _layout(path, sheet, matcher, undeclared)
+            _note_hints(options, sheet, columns)
+            layout = table_layout(
+                sheet,
+                matcher,
+                undeclared,
+                lambda problem, line: InputError(
+                    problem, file=path, place=_place(sheet.title, line)
+                ),
+            )
             numbers = NumberReader(options.decimal, sheet.delimiter)
             numeric = [
-                p for p, c in layout.items() if c.kind == "number" and options.decimal != ","
+                p for p, c in layout.read.items() if c.kind == "number" and options.decimal != ","
             ]
-            for block in sheet.blocks(numeric, [p for p in layout if p not in numeric]):
+            others = [p for p in (*layout.read, *layout.units, *layout.unnamed) if p not in numeric]
+            for block in sheet.blocks(numeric, others):
                 rows += len(block.lines)
                 if max_rows is not None and rows > max_rows:
                     raise too_many_rows(path, max_rows)
@@ -143,6 +155,8 @@ def read_chunks(
         raise InputError("There is no row below the header. Add at least one.", file=path)
     if rows > 1 and any(_TOTAL.fullmatch(texts[-1]) for texts in table.texts.values()):
         raise table.error(-1, "The last row is a row of totals. Delete it.")
+    if not quiet:
+        name_unused(path, "column", table.unused, [c.name for c in columns if c.name not in table])
 
 
 def read_header(
@@ -157,7 +171,23 @@ def read_header(
     matcher = HeaderMatcher(columns, options.columns)
     with _failure_reported(path), _open(path, matcher, options, default_header, None) as sheet:
         above = tuple(tuple(cells) for _, cells in sheet.above)
-        return Header(above, tuple(sheet.header), frozenset(matcher.candidates(sheet.header)))
+        _note_hints(options, sheet, columns)
+        found = {
+            name: tuple(sheet.header[position] for _, position in places)
+            for name, places in matcher.candidates(sheet.header).items()
+        }
+        return Header(above, tuple(sheet.header), found)
+
+
+def _note_hints(options: TableOptions, sheet: Sheet, columns: Sequence[Column]) -> None:
+    names, headers = {header_key(c.name) for c in columns}, set(map(header_key, sheet.header))
+    for name, header in options.columns.items():
+        if header_key(name) in names and header_key(header) in headers:
+            options.used.add(f"columns.{name}")
+    if sheet.title == options.sheet:
+        options.used.add("sheet")
+    if sheet.encoding == options.encoding:
+        options.used.add("encoding")
 
 
 @contextmanager
@@ -199,103 +229,59 @@ def _place(sheet: str | None, line: int) -> str:
     return f"line {line}" if sheet is None else f"sheet {sheet!r}, row {line}"
 
 
-def _layout(
-    path: Path, sheet: Sheet, matcher: HeaderMatcher, undeclared: Undeclared | None
-) -> dict[int, Column]:
-    """The column at each position that is read."""
-    header = sheet.header
-
-    def refusal(problem: str, line: int = sheet.header_line) -> InputError:
-        return InputError(problem, file=path, place=_place(sheet.title, line))
-
-    found = matcher.candidates(header)
-    if missing := matcher.missing(header):
-        raise refusal(_missing_column(missing[0], header))
-    layout: dict[int, Column] = {}
-    for column in (column for column in matcher.columns if column.name in found):
-        (rank, position), *rivals = found[column.name]
-        if rivals:
-            both = f"{header[position]!r} and {header[rivals[0][1]]!r} could both be {column.name}"
-            if rivals[0][0] == rank or (column.kind == "number" and rank > 1):
-                raise refusal(f"The columns {both}. Rename or delete one.")
-            if rank > 0:
-                logger.warning("%s: the columns %s. The first is used.", path, both)
-        if matcher.has_foreign_unit(column, header[position]):
-            unit = f"in {column.units[0]}" if column.units else "as the manual describes it"
-            raise refusal(
-                f"The header {header[position]!r} states {stated_unit(header[position])!r}. "
-                f"Give the column {unit}, and head it {column.name!r}."
-            )
-        layout[position] = column
-
-    numeric = [place for place, c in layout.items() if c.kind == "number" and c.required]
-    for line, cells in sheet.above:
-        if numeric and all(p < len(cells) and looks_like_number(cells[p]) for p in numeric):
-            raise refusal("This row of values stands above the header. Move it below.", line)
-
-    claimed = {position for places in found.values() for _, position in places}
-    for position, text in enumerate(header):
-        if position in claimed or not text:
-            continue
-        if undeclared and (extra := undeclared(text)):
-            if any(extra.name == other.name for other in layout.values()):
-                raise refusal(f"The column {text!r} is there twice. Delete one.")
-            layout[position] = extra
-        elif meant := _resembled(text, [c for c in matcher.columns if c.name not in found]):
-            logger.warning(
-                "%s: the column %r is ignored. If it is %s, head it so.", path, text, meant
-            )
-    return dict(sorted(layout.items()))
-
-
-def _resembled(header: str, absent: Sequence[Column]) -> str | None:
-    key = header_key(header)
-    for column in absent:
-        own = header_key(column.name)
-        if own in key or difflib.get_close_matches(key, [own], cutoff=0.75):
-            return column.name
-    return None
-
-
-def _missing_column(column: Column, header: Sequence[str]) -> str:
-    shown = ", ".join(repr(text[:30]) for text in header[:12]) + (", ..." * (len(header) > 12))
-    problem = f"There is no column {column.name!r} among {shown}."
-    if len(header) == 1:
-        return f"{problem} Separate the columns with commas, semicolons or tabs, under a header."
-    return (
-        f"{problem} Head it {' or '.join((column.name, *column.aliases[:3]))}, or name its header "
-        f"in the config: tables: {{columns: {{{column.name}: YOUR HEADER}}}}."
-    )
-
-
 def _convert(
-    path: Path, sheet: Sheet, block: Block, layout: dict[int, Column], numbers: NumberReader
+    path: Path, sheet: Sheet, block: Block, layout: Layout, numbers: NumberReader
 ) -> Table:
     table = Table(
         path=path,
         sheet=sheet.title,
         above=tuple(tuple(cells) for _, cells in sheet.above),
         header=tuple(sheet.header),
-        headers={column.name: sheet.header[position] for position, column in layout.items()},
+        headers={column.name: sheet.header[position] for position, column in layout.read.items()},
         lines=np.asarray(block.lines, dtype=np.int64),
         numbers={},
         texts={},
     )
-    for position, column in layout.items():
-        if column.kind == "number" and position not in block.parsed:
-            numbers.observe(block.columns[position], column)
-    for position, column in layout.items():
-        try:
+    for position in layout.unnamed:
+        if position not in layout.unused and not is_blank(block.columns[position]):
+            layout.unused.append(position)
+    factors: dict[str, Any] = {
+        column.name: column.factor(column.stated_unit) if column.stated_unit else 1.0
+        for column in layout.read.values()
+    }
+    try:
+        by_row: set[str] = set()
+        for position, columns in layout.units.items():
+            cells = [cell.strip() for cell in block.columns[position]]
+            if not holds_units(sheet.header[position], cells):
+                layout.unused.append(position)
+                continue
+            for name, of_cell in row_units(cells, columns).items():
+                if name in by_row:
+                    raise CellError(0, f"is the second column with the unit of {name}. Keep one.")
+                by_row.add(name)
+                factors[name] = factors[name] * np.array([of_cell.get(c, 1.0) for c in cells])
+        # The bounds tell whether 1.200 can be 1200, so they must be in the file's unit.
+        written = {p: _rescaled(c, np.min(factors[c.name])) for p, c in layout.read.items()}
+        for position, column in written.items():
+            if column.kind == "number" and position not in block.parsed:
+                numbers.observe(block.columns[position], column)
+        for position, column in layout.read.items():
             if column.kind == "text":
                 table.texts[column.name] = _texts(block.columns[position], column)
                 continue
             values = block.parsed.get(position)
             if values is None:
-                values = numbers.read(block.columns[position], column)
-            table.numbers[column.name] = _in_range(values, column)
-        except CellError as error:
-            raise table.error(error.row, f"{sheet.header[position]} {error}") from None
-    return table
+                values = numbers.read(block.columns[position], written[position])
+            table.numbers[column.name] = _in_range(values, factors[column.name], column)
+    except CellError as error:
+        raise table.error(error.row, f"{sheet.header[position]} {error}") from None
+    unused = (sheet.header[p] or f"number {p + 1}, with no header" for p in layout.unused)
+    return replace(table, unused=tuple(dict.fromkeys(unused)))
+
+
+def _rescaled(column: Column, factor: float) -> Column:
+    return replace(column, minimum=column.minimum / factor, maximum=column.maximum / factor)
 
 
 def _texts(cells: Sequence[str], column: Column) -> list[str]:
@@ -310,7 +296,8 @@ def _texts(cells: Sequence[str], column: Column) -> list[str]:
     return texts
 
 
-def _in_range(values: Floats, column: Column) -> Floats:
+def _in_range(written: Floats, factor: float | Floats, column: Column) -> Floats:
+    values = written * factor
     outside = (values < column.minimum) | (values > column.maximum)
     if not outside.any():
         return values
@@ -321,5 +308,6 @@ def _in_range(values: Floats, column: Column) -> Floats:
         wanted = f"of at most {column.maximum:g}"
     else:
         wanted = f"from {column.minimum:g} to {column.maximum:g}"
-    unit = f" {column.units[0]}" if column.units else ""
-    raise CellError(row, f"is {values[row]:.10g}. Give a value {wanted}{unit}.")
+    unit = f" {column.units[0]}" if column.units and column.units[0] != "fraction" else ""
+    converted = "" if values[row] == written[row] else f", or {values[row]:.4g}{unit}"
+    raise CellError(row, f"is {written[row]:.10g}{converted}. Give a value {wanted}{unit}.")

@@ -33,6 +33,7 @@ class Sheet:
     blocks: Callable[[Sequence[int], Sequence[int]], Iterator[Block]]
     delimiter: str | None  # None in a workbook
     title: str | None = None  # of the worksheet
+    encoding: str | None = None  # of text
 
 
 def is_blank(cells: Sequence[str]) -> bool:

@@ -6,6 +6,7 @@ import logging
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import chain, repeat
 from pathlib import Path
@@ -94,7 +95,8 @@ def open_text(
     encoding = detect_encoding(path, code_page)
     try:
         with path.open(encoding=encoding) as file:
-            yield _find_header(_Lines(file, path), matcher, default_header)
+            sheet = _find_header(_Lines(file, path), matcher, default_header)
+            yield replace(sheet, encoding=encoding)
     except UnicodeError:
         raise InputError(
             f"The text is not valid {encoding}. {_SAVE_AS} Or name its code page in the config, "

@@ -1,5 +1,6 @@
 """Excel workbooks: their size, the sheet that holds the table, and its cells."""
 
+import logging
 import math
 import re
 import warnings
@@ -186,11 +187,21 @@ def _sheet(page: Any, formulas: Any, matcher: HeaderMatcher, path: Path) -> Shee
 
 
 def _blocks(rows: Iterator[Row], header: list[str], path: Path) -> Iterator[Block]:
-    # Cells cannot slip sideways as they can in text, so notes beside the table do no harm.
-    within = ((line, cells[: len(header)]) for line, cells in rows)
+    beside: list[int] = []
+
+    def within() -> Iterator[Row]:
+        # Cells cannot slip sideways as they can in text, so notes beside the table are no error.
+        for line, cells in rows:
+            if not beside and not is_blank(cells[len(header) :]):
+                beside.append(line)
+                logging.getLogger(__name__).warning(
+                    "%s: the cells right of the last header are ignored, from row %d.", path, line
+                )
+            yield line, cells[: len(header)]
+
     kept = (
         (line, cells)
-        for line, cells in within
+        for line, cells in within()
         if not (is_blank(cells) or is_comment(cells) or cells == header)
     )
     while True:

@@ -6,6 +6,7 @@ from hazatlas.datasets.load import load_model
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.readers.curves.rock import find_rock_curves, read_rock_curves
 from hazatlas.readers.records import load_records
+from hazatlas.soil.hazard.amplification import report_unfixed_terms
 from hazatlas.soil.hazard.site import SoilHazard, StudySite
 from hazatlas.soil.hazard.study import site_hazard
 from hazatlas.soil.response.simulations import Analyses, Simulations, simulate_response
@@ -25,8 +26,11 @@ def analyse_site(site: StudySite, imts: tuple[Imt, ...], config: Config) -> Anal
         )
     if settings.rock_curves:
         imts = tuple(find_rock_curves(settings.rock_curves, site, config.tables))
+    simulations = simulate_response(site.profile, motions, imts, settings)
+    quadratic = settings.regression == "quadratic"
+    report_unfixed_terms(site.name, *simulations.at(imts), imts, quadratic)
     return Analyses(
-        simulate_response(site.profile, motions, imts, settings),
+        simulations,
         [motion.name for motion in motions],
         [motion.magnitude for motion in motions],
         [motion.distance for motion in motions],

@@ -7,12 +7,12 @@ from pathlib import Path
 from hazatlas.core.measures import Imt
 from hazatlas.files.tables.options import TableOptions
 from hazatlas.files.tables.read import Header, read_header
-from hazatlas.readers.curves.block import CurveBlock
+from hazatlas.readers.curves.block import CurveBlock, Given
 from hazatlas.readers.curves.columns import ANY_COLUMN, NO_HEADER
-from hazatlas.readers.curves.long import read_long_table
-from hazatlas.readers.curves.openquake import is_openquake_export, read_openquake_export
+from hazatlas.readers.curves.long import long_labels, read_long_table
+from hazatlas.readers.curves.wide import is_wide, read_wide_table, wide_labels
 
-__all__ = ["CurveBlock", "read_curve_batches", "read_curve_blocks"]
+__all__ = ["CurveBlock", "label_headers", "read_curve_batches", "read_curve_blocks"]
 
 
 def read_curve_batches(
@@ -26,12 +26,24 @@ def read_curve_batches(
 
     `imt` and `investigation_time` (years) serve files that do not state their own.
     """
+    given = Given(None if imt is None else str(imt), investigation_time)
     for path in map(Path, paths):
         header = _header(path, options)
-        read = read_openquake_export if is_openquake_export(header) else read_long_table
-        yield from read(
-            path, header, options, None if imt is None else str(imt), investigation_time
-        )
+        read = read_wide_table if is_wide(header) else read_long_table
+        yield from read(path, header, options or TableOptions(), given)
+    given.name_unused()
+
+
+def label_headers(paths: Iterable[Path], options: TableOptions | None = None) -> list[str]:
+    """The keys that `CurveBlock.labels` has in any of the files."""
+    found: list[str] = []
+    for path in paths:
+        header = _header(path, options)
+        if is_wide(header):
+            found += wide_labels(header)
+        else:
+            found += long_labels(path, header, options or TableOptions())
+    return list(dict.fromkeys(found))
 
 
 def read_curve_blocks(

@@ -10,12 +10,14 @@ from hazatlas.core.curves import Curves
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.files.tables.options import TableOptions
+from hazatlas.files.unused import name_unused
 from hazatlas.readers.curves.block import CurveBlock
 from hazatlas.readers.curves.files import read_curve_blocks
 from hazatlas.soil.hazard.site import StudySite
 
 SAME_PLACE = 0.005  # degrees
 LEVELS = 100
+_OWN_LABELS = ("method", "basis")  # in the curves of a soil study
 
 
 def read_rock_curves(path: Path, site: StudySite, options: TableOptions | None = None) -> Curves:
@@ -37,11 +39,15 @@ def find_rock_curves(
     """The levels and rates, where they are finite and positive, by ascending period."""
     files: Sequence[Path] = sorted(path.glob("[!.]*")) if path.is_dir() else [path]
     found: dict[Imt, tuple[Floats, Floats]] = {}
+    measures: list[str] = []
+    labels: list[str] = []
     for block in read_curve_blocks(files, options):
+        labels += [header for header in block.labels if header not in (*labels, *_OWN_LABELS)]
         if not block.imt_name:
             problem = "The file states no intensity measure. Add a column imt."
             raise InputError(problem, file=block.path)
         if block.imt is None:
+            measures.append(block.imt_name)
             continue
         for row in _rows_of(block, site):
             usable = np.isfinite(block.rates[row]) & (block.rates[row] > 0)
@@ -59,11 +65,15 @@ def find_rock_curves(
             f"{SAME_PLACE:g} degrees of it or, without coordinates, under its name.",
             file=path,
         )
+    name_unused(path, "intensity measure", measures)
+    name_unused(path, "column", labels)
     return dict(sorted(found.items()))
 
 
 def _rows_of(block: CurveBlock, site: StudySite) -> list[int]:
-    apart = np.maximum(np.abs(block.lon - site.lon), np.abs(block.lat - site.lat))
+    apart = np.maximum(
+        np.abs((block.lon - site.lon + 180) % 360 - 180), np.abs(block.lat - site.lat)
+    )
     named = block.names == site.name
     near = apart <= SAME_PLACE
     if near.any():

@@ -134,7 +134,9 @@ def _converted(table: Table, name: str, read: Callable[[Any], float]) -> Floats:
 
 
 def _read_csv(path: Path) -> Table:
-    table = read_table(path, (*_NUMBERS, *_TEXTS, _DEPTH), default_header=("lon", "lat", "depth"))
+    table = read_table(
+        path, (*_NUMBERS, *_TEXTS, _DEPTH), default_header=("lon", "lat", "depth"), quiet=True
+    )
     if not np.nan_to_num(table.numbers.get("depth", 0.0)).any():
         table = replace(table, header=tuple(set(table.header) - {table.headers.get("depth")}))
     table.headers.pop("depth", None)  # so that any depth but zero is listed as unused

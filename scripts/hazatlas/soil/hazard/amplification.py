@@ -1,5 +1,6 @@
 """Soil amplification functions (SAFs): the lognormal law of surface over rock motion."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,11 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.soil.hazard.settings import FEWEST_RECORDS
 from hazatlas.soil.response.factors import factor_for
+
+# Rock motions fix a slope where they span this factor, and leave it this standard error at most.
+NARROWEST_RANGE, LOOSEST_SLOPE = 1.5, 0.25
+# They fix a curvature where the fit is nowhere this many times less sure than one record.
+LOOSEST_CURVE = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +58,41 @@ def constant_amplification(
     return Amplification(np.log(mean), sigma=np.sqrt(np.log1p((std / mean) ** 2)))
 
 
+def fixed_terms(rock: Floats, amplification: Floats) -> list[int]:
+    """For each imt, how many of c1, c2 and c3 the records fix. Shapes as in `fit_amplification`."""
+    counts = []
+    # All samples share the records, so they add nothing to what is known of the slope.
+    for x, y in zip(np.log(rock).T, np.log(amplification).mean(axis=0).T, strict=True):
+        x, y = x - x.mean(), y - y.mean()
+        if np.ptp(x) < np.log(NARROWEST_RANGE):
+            counts.append(1)
+            continue
+        residuals = y - x * (x @ y) / (x @ x)
+        slope_error = np.sqrt(residuals @ residuals / (x.size - 2) / (x @ x))
+        design, between = np.vander(x, 3), np.vander(np.linspace(x.min(), x.max(), 21), 3)
+        curve_error = np.linalg.norm(between @ np.linalg.pinv(design), axis=1).max()
+        is_curved = np.linalg.matrix_rank(design) == 3 and curve_error <= LOOSEST_CURVE
+        counts.append(1 if slope_error > LOOSEST_SLOPE else 2 + int(is_curved))
+    return counts
+
+
+def report_unfixed_terms(
+    name: str, rock: Floats, amplification: Floats, imts: Sequence[Imt], quadratic: bool
+) -> None:
+    """Say where `fit_amplification` leaves terms out."""
+    fixed = fixed_terms(rock, amplification)
+    for terms, what, instead in ((1, "slope", "constant"), (2, "curvature", "linear"))[
+        : 1 + quadratic
+    ]:
+        if own := [str(imt) for imt, count in zip(imts, fixed, strict=True) if count == terms]:
+            logging.getLogger(__name__).warning(
+                "%s: the records' rock motions vary too little to fix a %s at %s, so the Level 3 "
+                "amplification is %s there. Add weaker and stronger records, "
+                "not scaled to one target.",
+                *(name, what, ", ".join(own), instead),
+            )
+
+
 def fit_amplification(
     rock: Floats, amplification: Floats, *, quadratic: bool = True, pooled: bool = True
 ) -> Amplification:
@@ -59,17 +100,19 @@ def fit_amplification(
 
     `pooled` gives one function for all samples (single-SAF), and otherwise each has its own.
     A quadratic is held level outside its data. A line is not, as in a site-specific model.
+    A term that the records do not fix is 0.
     """
-    terms = 3 if quadratic else 2
     samples, records, imts = amplification.shape
-    if min(np.unique(motions).size for motions in rock.T) < FEWEST_RECORDS:
+    if records < FEWEST_RECORDS:
         raise InputError(f"The regression needs {FEWEST_RECORDS} different records. Add more.")
     functions = 1 if pooled else samples
     coefficients, (sigma, r_squared) = (
         np.zeros((3, functions, imts)),
         np.empty((2, functions, imts)),
     )
+    fixed = fixed_terms(rock, amplification)
     for imt in range(imts):
+        terms = min(fixed[imt], 3 if quadratic else 2)
         observed = np.log(amplification[..., imt]).reshape(functions, -1).T
         x = np.tile(np.log(rock[:, imt]), len(observed) // records)
         design = np.vander(x, terms, increasing=True)
