@@ -10,6 +10,7 @@ from hazatlas.core.settings import Section
 class AtlasSettings(Section):
     """The page for exploring the results."""
 
-    title: str | None = None  # None: made from the run's name
-    # Curves and spectra are kept for every n-th cell, with n chosen to stay under this count.
+    title: str | None = None
+    """The page's heading, in place of one made from `name`."""
     curve_cells: Annotated[int, Field(ge=0, le=10_000)] = 4000
+    """The most cells that get curves and spectra. Every n-th cell is kept."""

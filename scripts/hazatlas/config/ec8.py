@@ -19,23 +19,31 @@ def _fraction(value: float) -> float:
 class DesignSettings(Section):
     """The design spectra that are tabulated at the sites."""
 
-    ground_type: Literal["A", "B", "C", "D", "E"] = "A"  # of the codes' shapes
-    soil_factor: PositiveFloat = 1.0  # of the fitted shape
+    ground_type: Literal["A", "B", "C", "D", "E"] = "A"
+    """The ground type of the codes' shapes, for hazard on rock."""
+    soil_factor: PositiveFloat = 1.0
+    """The soil factor of the fitted shape."""
     importance: PositiveFloat = 1.0
-    damping: Annotated[float, AfterValidator(_fraction)] = 0.05  # of critical
+    """The importance factor."""
+    damping: Annotated[float, AfterValidator(_fraction)] = 0.05
+    """The fraction of critical damping."""
 
 
 class Zonation(Section):
     """One map, cut into classes."""
 
-    map: str  # a file of maps/, without `.tif`
+    map: str
+    """A single-band map, such as `ec8_TC_475yr`."""
     limits: Annotated[tuple[float, ...], Field(min_length=1), Ascending]
+    """The limits between classes. A value on one belongs above it."""
 
 
 class Ec8Settings(QuantitySettings):
     """The product `ec8`."""
 
     maps: tuple[MapGroup, ...] = Field(default=get_args(MapGroup), min_length=1)
+    """The groups of maps to write."""
     design: DesignSettings = DesignSettings()
-    # None: the reference acceleration, cut at 0.05, 0.15 and 0.25 g.
+    """The design spectra that are tabulated at the sites."""
     zonation: tuple[Zonation, ...] | None = None
+    """A list of maps to cut into zones. `null` cuts `ec8_ag` at 0.05, 0.15 and 0.25 g."""

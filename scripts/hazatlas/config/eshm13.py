@@ -26,8 +26,11 @@ class SourceWeights(Section):
     """Relative weights of the three source models."""
 
     area: Weight = 0.5
+    """The relative weight of the area sources."""
     faults: Weight = 0.2
+    """That of the faults with their background."""
     smoothed: Weight = 0.0
+    """That of the smoothed seismicity, which needs `bundle`."""
 
     @model_validator(mode="after")
     def _some_weight(self) -> Self:
@@ -45,14 +48,23 @@ class Eshm13Settings(Section):
     """`model.eshm13`."""
 
     source_weights: SourceWeights = Field(default_factory=SourceWeights)
-    bundle: InputPath | None = None  # the publisher's NRML, in place of the fetched files
-    mirror: Annotated[str, Field(pattern=r"^https?://")] | None = None  # a folder's address
-    regions: Annotated[tuple[Region, ...], Field(min_length=1)] | None = None  # None is all
+    """The weights of the source models, which are scaled to sum to 1."""
+    bundle: InputPath | None = None
+    """The publisher's NRML files, in place of the fetched ones."""
+    mirror: Annotated[str, Field(pattern=r"^https?://")] | None = None
+    """The address of a folder to fetch the files from."""
+    regions: Annotated[tuple[Region, ...], Field(min_length=1)] | None = None
+    """The tectonic regions that count. `null` is all seven."""
     ground_motion: dict[Region, dict[str, Weight]] = Field(default_factory=dict)
+    """Models and weights for each region. A weight of 0 drops a model."""
     spectrum: Annotated[tuple[ImtField, ...], Field(min_length=1)] = (PGA,)
-    truncation: Annotated[float, Field(strict=True, gt=0, le=10)] = 3.0  # sigmas
+    """The intensity measures of the spectra."""
+    truncation: Annotated[float, Field(strict=True, gt=0, le=10)] = 3.0
+    """Where the scatter is cut, in sigmas."""
     reach_km: Kilometres = 200.0
+    """The maximum distance to a rupture."""
     reach_km_by_region: dict[Region, Kilometres] = Field(default_factory=dict)
+    """The same by region, such as `{Subduction Deep: 400}`."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -8,10 +8,14 @@ from hazatlas.core.settings import Section
 class ExportSettings(Section):
     """What is written under `export/`."""
 
-    crs: str | None = None  # the maps again in this CRS, such as EPSG:32633
-    geopackage: bool = False  # cells and zones
-    netcdf: bool = False  # every map in one CF file
-    workbook: bool = False  # the POT values of each site
+    crs: str | None = None
+    """Writes the maps again in this coordinate system, such as `EPSG:32633`."""
+    geopackage: bool = False
+    """Writes the cells, zones and faults into one GeoPackage."""
+    netcdf: bool = False
+    """Writes every map into one CF NetCDF file."""
+    workbook: bool = False
+    """Writes the POT values of sites and cells as a workbook."""
 
     @field_validator("crs", mode="before")
     @classmethod

@@ -18,17 +18,24 @@ class MaskSettings(Section):
     """The cells to compute: those that touch the countries or the file's polygons."""
 
     countries: tuple[str, ...] = ()
+    """Natural Earth's English names."""
     file: InputPath | None = None
-    within_zones: bool = False  # keep only cells whose centre lies in a zone of the model
+    """Polygons in any vector format and coordinate system."""
+    within_zones: bool = False
+    """Keeps only the cells whose centre lies in a zone of the model."""
 
 
 class GridSettings(Section):
     """A grid of square cells in longitude and latitude."""
 
     bounds: tuple[Degrees, Degrees, Degrees, Degrees]
+    """West, south, east, north: the outer edges of whole cells. East may pass 180."""
     spacing: Annotated[float, Field(strict=True, ge=1e-5, le=10)]
+    """In degrees. A value belongs to its cell's centre."""
     tile_size: Annotated[int, Field(strict=True, ge=1, le=1024)] = 64
+    """The cells along a tile's side. Fine grids want large tiles."""
     mask: MaskSettings | None = None
+    """Only cells that touch it are computed. A list of countries or a file name will do."""
 
     @field_validator("bounds", mode="before")
     @classmethod

@@ -43,11 +43,17 @@ class ModelSettings(Section):
     """The Italian model, with the user's zones or rates; or an OpenQuake job; or ESHM13."""
 
     zones: InputPath | None = None
+    """Your own source zones, in place of ZS9."""
     rates: InputPath | None = None
+    """Your own rates of the zones, in place of MPS04's."""
     ground_motion: str = ITALIAN_GROUND_MOTION
+    """The ground-motion model of the zones."""
     job: InputPath | None = None
+    """An OpenQuake `job.ini`, in place of the zones. Set `grid` and `sites` too."""
     eshm13: Eshm13Settings | None = None
+    """The 2013 European model. Start from the shipped config `europe`."""
     plugins: tuple[InputPath, ...] = ()
+    """Python files that register ground-motion models. They are run as code."""
 
     @model_validator(mode="after")
     def _one_model(self) -> Self:
@@ -70,35 +76,58 @@ class FigureSettings(Section):
     """The look of the map figures."""
 
     projection: Literal["equal_area", "plate_carree"] = "equal_area"
+    """The projection of the map figures."""
     formats: Annotated[tuple[Literal["png", "pdf", "svg"], ...], Field(min_length=1), Distinct] = (
         "png",
     )
+    """Their file formats."""
     dpi: Annotated[int, Field(strict=True, ge=50, le=600)] = 200
-    colormap: str | None = None  # a Matplotlib name, for maps of ground motion
+    """Their dots per inch."""
+    colormap: str | None = None
+    """A Matplotlib colour map for ground motion, in place of `magma_r`."""
 
 
 class Config(Section):
     """A whole run. Its fields have no defaults, so that a slice lacks what it was not given."""
 
     name: str
+    """Results go to `results/<name>/`."""
     grid: GridSettings | None
+    """The cells of the maps. With `null`, only the sites are computed."""
     sites: InputPath | None
+    """A table of named sites. With `null`, only the maps are computed."""
     imts: Annotated[tuple[ImtField, ...], Field(min_length=1), Distinct]
+    """The intensity measures to map and tabulate. Spectra add the model's own periods."""
     return_periods: Annotated[tuple[ReturnPeriod, ...], Field(min_length=1), Distinct]
+    """In years, from 1 to 100,000."""
     percentiles: Annotated[tuple[Percentile, ...], Distinct]
+    """Percentiles of the POT, up to 99.9. The 95th is always written."""
     products: Annotated[tuple[Product, ...], Distinct]
+    """What to build."""
     vs30: Annotated[float, Field(strict=True, ge=50, le=5000)] | None
+    """In m/s, for maps and for sites that state none. `null` is the model's reference rock."""
     accuracy: AccuracyName
+    """Sets every numerical resolution. `fine` is several times slower."""
     model: ModelSettings
+    """The hazard model: Italy's, unless you name zones, rates, a job or `eshm13`."""
     figures: FigureSettings
+    """The look of the map figures."""
     ec8: Ec8Settings
+    """The Eurocode 8 parameters."""
     disaggregation: DisaggregationSettings
+    """How earthquakes are binned. Means do not depend on the bins."""
     risk: RiskSettings
+    """Risk-targeted design. The defaults are those of ASCE 7."""
     structure: StructureSettings
+    """The structure that `hazatlas site` assesses."""
     soil: SoilSettings
+    """Site response and hazard on soil."""
     tables: TableOptions
+    """Hints for reading all your tables."""
     export: ExportSettings
+    """Further formats, written under `export/`."""
     atlas: AtlasSettings
+    """The page for exploring the results."""
 
     @field_validator("name")
     @classmethod

@@ -14,10 +14,15 @@ class FactorSource(Section):
     """A Level 2 factor: rasters, or fields of the polygons. The scatter may be one number."""
 
     raster: InputPath | None = None
+    """A raster of the factor."""
     field: str | None = None
+    """Or the polygons' field that holds it."""
     std_raster: InputPath | None = None
+    """A raster of its standard deviation."""
     std_field: str | None = None
+    """Or the field that holds that."""
     std: NonNegativeFloat | None = None
+    """Or one standard deviation for all."""
 
     @model_validator(mode="after")
     def _one_source_each(self) -> Self:
@@ -35,17 +40,25 @@ class SoilMapSettings(Section):
     """Maps on soil, in place of those on rock."""
 
     level: Literal[0, 1, 2, 3]
+    """The level of the method."""
     vs30: InputPath | None = None
-    vs30_step_percent: float = Field(
-        default=4.0, ge=0, le=20
-    )  # for models that are continuous in Vs30
+    """A raster of Vs30, for Levels 0 and 1."""
+    vs30_step_percent: float = Field(default=4.0, ge=0, le=20)
+    """Level 1 rounds Vs30 to such steps, within its site class. 0 is exact and slow."""
     polygons: InputPath | None = None
+    """The soil zones, for Levels 2 and 3. Different soils must not overlap."""
     profile_field: str = "profile"
+    """The field that names a polygon's profile."""
     Fa: FactorSource | None = None
+    """Level 2's factor for all periods."""
     Ca: FactorSource | None = None
+    """Or its factor up to 0.5 s."""
     Cv: FactorSource | None = None
-    crs: str | None = None  # of rasters that state none
-    nodata: float | None = None  # a further value that marks missing data
+    """With `Ca`, its factor above 0.5 s."""
+    crs: str | None = None
+    """The coordinate system of rasters that state none."""
+    nodata: float | None = None
+    """A further raster value that means no data."""
 
     @property
     def factors(self) -> dict[str, FactorSource]:
@@ -72,15 +85,24 @@ class SoilMapSettings(Section):
 class SoilSettings(MonteCarloSettings, MethodSettings):
     """Site response and hazard on soil."""
 
-    records: InputPath | None = None  # stochastic motions where absent
-    record_units: str | None = None  # of files that state none
-    record_step: PositiveFloat | None = None  # s, likewise
+    records: InputPath | None = None
+    """A folder of rock accelerograms, in place of stochastic motions."""
+    record_units: str | None = None
+    """The unit of records that state none."""
+    record_step: PositiveFloat | None = None
+    """Their time step in s, likewise."""
     stochastic_motions: int = Field(default=20, ge=FEWEST_RECORDS)
-    profiles: InputPath | None = None  # Table 2 of Barani & Spallarossa where absent
+    """The number of motions without `records`."""
+    profiles: InputPath | None = None
+    """A table of profiles, in place of the three of Barani & Spallarossa."""
     curves: InputPath | None = None
+    """A table of further modulus and damping curves."""
     sites: dict[str, SoilSite] = Field(default_factory=dict)
+    """What else is known of each site, by its name."""
     rock_curves: InputPath | None = None
+    """Your own rock hazard curves, in a format of `hazatlas pot`."""
     map: SoilMapSettings | None = None
+    """Puts the maps on soil."""
 
     @property
     def motions_note(self) -> str:

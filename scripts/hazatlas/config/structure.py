@@ -11,18 +11,23 @@ from hazatlas.core.settings import Section
 class FragilitySettings(Section):
     """A lognormal fragility in the spectral acceleration at the structure's period."""
 
-    median: float = Field(gt=0, le=50)  # g
-    dispersion: float = Field(ge=0.1, le=1.5)  # of ln capacity
+    median: float = Field(gt=0, le=50)
+    """In g, at the structure's period."""
+    dispersion: float = Field(ge=0.1, le=1.5)
+    """The standard deviation of ln capacity."""
 
 
 class StructureSettings(Section):
     """The equivalent single-degree-of-freedom system that `hazatlas site` assesses."""
 
-    # In s. It is also the period on which the conditional spectra are conditioned.
     period: float | None = Field(default=None, gt=0)
-    yield_acceleration: float | None = Field(default=None, gt=0, le=20)  # g
-    backbone: InputPath | None = None  # a table of displacement (m) and acceleration (g)
+    """In s. Conditional spectra are conditioned on it, or else on the IMT nearest 1 s."""
+    yield_acceleration: float | None = Field(default=None, gt=0, le=20)
+    """In g."""
+    backbone: InputPath | None = None
+    """A table of `displacement` (m) and `acceleration` (g). It changes no number."""
     fragility: FragilitySettings | None = None
+    """The structure's own lognormal fragility."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

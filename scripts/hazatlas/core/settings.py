@@ -6,7 +6,10 @@ from pydantic import AfterValidator, BaseModel, ConfigDict
 
 
 class Section(BaseModel):
-    """Named values, checked when they are made. The config is built of these."""
+    """Named values, checked when they are made. The config is built of these.
+
+    The docstring under each field is its line in docs/config.md, which `make docs` writes.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 

@@ -12,10 +12,14 @@ from hazatlas.core.settings import Section
 class TableOptions(Section):
     """Hints for every table that a run reads."""
 
-    encoding: str | None = None  # of text that is not Unicode; None: cp1252, with a notice
-    decimal: Literal[".", ","] | None = None  # None: told from the numbers
-    sheet: str | None = None  # of workbooks that have it; None: the one sheet that fits
-    columns: dict[str, str] = {}  # our column name -> the user's header  # noqa: RUF012
+    encoding: str | None = None
+    """The encoding of text that is not Unicode. `null` is cp1252, with a notice."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where the numbers do not show it."""
+    sheet: str | None = None
+    """The sheet to read, in workbooks that have one of this name."""
+    columns: dict[str, str] = {}  # noqa: RUF012
+    """Your headers for our columns, such as `{lon: X, lat: Y}`."""
 
     @cached_property
     def used(self) -> set[str]:

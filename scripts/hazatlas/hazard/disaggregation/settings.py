@@ -12,12 +12,13 @@ DistanceMeasure = Literal["repi", "rjb", "rrup"]
 class DisaggregationSettings(Section):
     """How earthquakes are binned. Means are taken before binning and do not depend on the bins."""
 
-    # None: one bin for each magnitude class where the model has few, else 0.5.
     magnitude_bin: float | None = Field(default=None, ge=0.05, le=2)
-    distance_bin: float = Field(default=10.0, ge=1, le=200)  # km
+    """`null` gives each magnitude a bin if there are at most 16, and is else 0.4."""
+    distance_bin: float = Field(default=10.0, ge=1, le=200)
+    """In km."""
     epsilon_bin: float = Field(default=0.5, ge=0.1, le=3)
-    # None: the measure in which the model states its reach.
+    """The bins run from -3 to 4, with an open one at each end."""
     distance: DistanceMeasure | None = None
-    # The largest magnitude, in the model's own scale, that implies Eurocode 8's type 2 spectrum.
-    # None: the code's Ms 5.5, converted where the model is in Mw.
+    """`null` is `repi` if the model states its reach so, as Italy's does, and else `rrup`."""
     type_2_magnitude: float | None = Field(default=None, ge=3, le=9)
+    """The largest mean magnitude of Eurocode 8's type 2. `null` is Ms 5.5, or Mw 5.64."""

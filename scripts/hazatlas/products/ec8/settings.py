@@ -24,9 +24,13 @@ class FitBounds(Section):
     """The lowest and highest value of each parameter. Periods are in s."""
 
     F0: Range = (1.05, 5.0)
+    """The bounds of the plateau over PGA."""
     TB: Range = (0.02, 0.5)
+    """Those of the plateau's start, in s."""
     TC: Range = (0.05, 2.0)
+    """Those of its end, in s."""
     TD: Range = (0.5, 4.0)
+    """Those of the start of constant displacement, in s."""
 
     @model_validator(mode="after")
     def _leave_room(self) -> Self:
@@ -41,24 +45,31 @@ class FitBounds(Section):
 class FitSettings(Section):
     """How the design spectrum is fitted to a uniform hazard spectrum."""
 
-    # Width in ln(period). 0 fits the ordinates as they are, without resampling.
     smoothing: float = Field(default=0.1, ge=0, le=1)
-    step: float = Field(default=0.01, ge=0.001, le=0.05)  # s between samples
-    longest_period: float = Field(default=4.0, ge=1, le=20)  # s
+    """The width in ln(period). 0 fits the ordinates as they are, without resampling."""
+    step: float = Field(default=0.01, ge=0.001, le=0.05)
+    """The seconds between samples."""
+    longest_period: float = Field(default=4.0, ge=1, le=20)
+    """The fit ends here, or at the model's last period."""
     bounds: FitBounds = FitBounds()
-    # TD is no-data if its upper bound raises the sum of squares by less than this fraction.
+    """Equal bounds hold a parameter fixed."""
     td_tolerance: float = Field(default=0.05, ge=0, le=1)
+    """TD is no-data if its upper bound raises the sum of squares by a smaller fraction."""
 
 
 class QuantitySettings(Section):
     """What the Eurocode 8 quantities depend on, besides the curves."""
 
     fit: FitSettings = FitSettings()
-    # TD from the 10 s displacement. None: wherever the model reaches 10 s.
+    """How the design spectrum is fitted."""
     long_period: bool | None = None
+    """Whether to map TD from the 10 s displacement. `null` does so where possible."""
     k_return_periods: Annotated[tuple[PositiveFloat, PositiveFloat], Ascending] = (75.0, 5000.0)
+    """The span over which k is fitted."""
     reference_return_period: PositiveFloat = 475.0
+    """Figures, ratios and zones show the mapped return period nearest to it."""
     ratio_periods: Annotated[tuple[PositiveFloat, ...], Field(min_length=1), Ascending] = (0.2, 1.0)
+    """The periods at which the fit is divided by the code's shapes."""
 
     def has_long_period(self, spectrum: Sequence[Imt]) -> bool:
         """Whether TD is also taken from the 10 s displacement."""

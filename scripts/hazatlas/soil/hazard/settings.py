@@ -16,7 +16,9 @@ class Level0Settings(Section):
     """The factor that multiplies the rock curve."""
 
     factor: Literal["ntc", "ec8_type1", "ec8_type2", "computed"] = "ntc"
-    return_period: PositiveFloat = 475.0  # of the ag and F0 from which the Italian factor follows
+    """The Italian code's Ss, Eurocode 8's S, or the mean Fa (not for maps)."""
+    return_period: PositiveFloat = 475.0
+    """The return period of the ag and F0 that give Ss."""
 
     @property
     def note(self) -> str:
@@ -32,10 +34,14 @@ class Level0Settings(Section):
 class SoilSite(Section):
     """What is known of one site beyond its profile."""
 
-    profile: str | None = None  # the site's own name where absent
-    ground_type: GroundType | None = None  # for Level 0; from the profile's Vs30 where absent
-    ag: PositiveFloat | None = None  # g; with F0, in place of the fit to the rock spectrum
+    profile: str | None = None
+    """Its profile, if not that of the same name."""
+    ground_type: GroundType | None = None
+    """For Level 0, in place of the type that Vs30 gives."""
+    ag: PositiveFloat | None = None
+    """In g, for Level 0, in place of the fit to the rock spectrum."""
     F0: PositiveFloat | None = None
+    """Goes with `ag`."""
 
     @model_validator(mode="after")
     def _both_or_neither(self) -> Self:
@@ -48,8 +54,12 @@ class MethodSettings(Section):
     """How amplification and rock hazard are combined."""
 
     level0: Level0Settings = Field(default_factory=Level0Settings)
+    """The factor that multiplies the rock curve at Level 0."""
     regression: Literal["quadratic", "linear"] = "quadratic"
+    """The form of the amplification function that is convolved."""
     single_station: bool = True
-    # ln units: one value, or values by period. Rodriguez-Marek et al. (2013) where absent.
+    """Whether Levels 2 and 3 use the single-station sigma. The model must give τ."""
     phi_ss: PositiveFloat | dict[NonNegativeFloat, PositiveFloat] | None = None
+    """Your own φSS in ln units: a number, or by period, as in `{0: 0.45, 1.0: 0.4}`."""
     band: tuple[Percentile, Percentile] = (2.0, 98.0)
+    """The two percentiles of the samples' curves."""
