@@ -1,7 +1,7 @@
 """Places where hazard is computed, and the one table of the site parameters."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import MISSING, dataclass, field, fields, make_dataclass, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hazatlas.core.arrays import Bools, Floats, Ints
+from hazatlas.core.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -19,9 +20,16 @@ class SiteParameter:
     unit: str
     examples: tuple[float, ...]  # at which a model is probed; the first is ordinary rock
     columns: tuple[str, ...]  # its headers in a site model, OpenQuake's first
-    job_key: str  # of its reference value in an OpenQuake job
+    job_key: str = ""  # of its reference value in an OpenQuake job, where it has one
     limits: tuple[float, float] = (0, 1)  # they also catch a value in the wrong unit
     inferable: bool = False  # whether a model infers it from Vs30 where it is NaN
+    coded: bool = False  # whether it is a whole number that names a class
+    words: tuple[str, ...] = ()  # where files and OpenQuake write a class as a word: one a code
+
+    @property
+    def is_discrete(self) -> bool:
+        """Whether nothing lies between two of its values."""
+        return self.coded or self.is_flag
 
     @property
     def is_flag(self) -> bool:
@@ -34,13 +42,26 @@ class SiteParameter:
         return bool if self.is_flag else float
 
 
+def _code(default: float, label: str, column: str, classes: int | str) -> Any:
+    """A class from 0 up to a highest one, or the place of a word among some."""
+    words = tuple(classes.split()) if isinstance(classes, str) else ()
+    highest = classes if isinstance(classes, int) else len(words) - 1
+    examples = tuple(map(float, range(min(highest + 1, 6))))
+    return _parameter(
+        default, label, "", examples, (column,), limits=(0, highest), coded=True, words=words
+    )
+
+
 def _parameter(default: Any, *described: Any, **more: Any) -> Any:
     return field(default=default, metadata={"parameter": SiteParameter(*described, **more)})
 
 
 @dataclass(frozen=True)
 class Ground:
-    """The site parameters at one place. `Sites`, `Scenario`, readers and tiles follow this."""
+    """The site parameters at one place. `Sites`, `Scenario`, readers and tiles follow this.
+
+    NaN is unknown. Add a new parameter last, so that stored tiles still open.
+    """
 
     vs30: float = _parameter(
         MISSING, "Vs30", "m/s", (800.0, 250.0, 1200.0, 250.0, 500.0, 1200.0), ("vs30",),
@@ -57,12 +78,43 @@ class Ground:
         math.nan, "z2pt5", "km", (2.0, 5.0), ("z2pt5", "z2.5"),
         "reference_depth_to_2pt5km_per_sec", limits=(0, 30), inferable=True,
     )  # fmt: skip
+    # 0 is the fore-arc, as OpenQuake also assumes; 1 the back-arc; 2 along the arc.
+    backarc: float = _code(0.0, "back-arc", "backarc", 2)
+    # The distance to the volcanic front, negative in the back-arc.
+    xvf: float = _parameter(
+        math.nan, "xvf", "km", (150.0, -150.0, 0.0), ("xvf",), limits=(-20_000, 20_000)
+    )
+    region: float = _code(math.nan, "attenuation region", "region", 99)
+    z1pt4: float = _parameter(
+        math.nan, "z1pt4", "m", (250.0, 1000.0), ("z1pt4", "z1.4"),
+        "reference_depth_to_1pt4km_per_sec", limits=(0, 20_000),
+    )  # fmt: skip
+    siteclass: float = _code(math.nan, "site class", "siteclass", "A B C D E F 1 2 3 4 5 6 7 8 9")
+    soiltype: float = _code(math.nan, "soil type", "soiltype", 99)
+    geology: float = _code(
+        math.nan, "geology", "geology",
+        "UNKNOWN PRECAMBRIAN PALEOZOIC JURASSIC-TRIASSIC CRETACEOUS CENOZOIC PLEISTOCENE HOLOCENE",
+    )  # fmt: skip
+    slope: float = _parameter(math.nan, "slope", "m/m", (0.1, 0.005), ("slope",), limits=(0, 10))
+    bas: float = _code(math.nan, "in a basin", "bas", 1)
+    f0: float = _parameter(
+        math.nan, "fundamental frequency", "Hz", (15.0, 1.0), ("f0",), limits=(0, 200)
+    )
+    # The period and the height of the peak of the H/V spectral ratio.
+    thv: float = _parameter(math.nan, "H/V period", "s", (0.1, 1.0), ("THV",), limits=(0, 20))
+    phv: float = _parameter(math.nan, "H/V peak", "", (1.0, 4.0), ("PHV",), limits=(0, 50))
+
+    def for_probing(self) -> "Ground":
+        """With an example for each value that is unknown and that no model infers."""
+        unknown = [name for name in _NOT_INFERRED if math.isnan(getattr(self, name))]
+        return replace(self, **{name: _FIRST_EXAMPLES[name] for name in unknown})
 
 
 SITE_PARAMETERS: dict[str, SiteParameter] = {
     each.name: each.metadata["parameter"] for each in fields(Ground)
 }
 _FIRST_EXAMPLES: dict[str, Any] = {name: each.examples[0] for name, each in SITE_PARAMETERS.items()}
+_NOT_INFERRED = [name for name, each in SITE_PARAMETERS.items() if not each.inferable]
 ORDINARY_ROCK = Ground(**_FIRST_EXAMPLES)
 # The base of `Sites` and of `Scenario`: an array for each site parameter.
 GroundArrays: Any = make_dataclass(
@@ -112,6 +164,18 @@ class Sites(GroundArrays):
     def with_ground(self, **arrays: Any) -> "Sites":
         """The same places, with other values of some site parameters."""
         return replace(self, **arrays)
+
+    def require(self, inputs: Collection[str], model_name: str) -> None:
+        """Raise InputError where a site that has a Vs30 lacks one of a model's inputs."""
+        for name in (name for name in _NOT_INFERRED if name in inputs):
+            lacking = np.flatnonzero(np.isnan(getattr(self, name)) & ~np.isnan(self.vs30))
+            if lacking.size:
+                column, first = SITE_PARAMETERS[name].columns[0], lacking[0]
+                raise InputError(
+                    f"{model_name} needs the site parameter {column}, which the site at "
+                    f"{self.lon[first]:g} {self.lat[first]:g} lacks. "
+                    f"Give it in a column {column} of the site model."
+                )
 
     def ground(self, index: int) -> Ground:
         """The ground at one site."""

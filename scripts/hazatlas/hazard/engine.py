@@ -12,6 +12,7 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.faults.route import FaultTables, add_fault_rates, build_fault_tables
+from hazatlas.hazard.grounds import check_ground
 from hazatlas.hazard.integral import integrate
 from hazatlas.hazard.levels import choose_levels
 from hazatlas.hazard.routes import taking
@@ -28,6 +29,7 @@ class Tables:
     levels: Floats  # [imt, level]
     zones: ZoneTables
     faults: FaultTables | None
+    regions: tuple[str, ...]  # those that have sources
 
 
 def compute_curves(
@@ -54,9 +56,11 @@ def empty_tables(
     """The sources prepared for some sites, with nothing tabulated yet."""
     imts, levels = tuple(imts), _checked_levels(levels, len(imts))
     check_periods(model, imts)
+    regions = tuple(sorted({source.region for source in model.sources}))
+    check_ground(model, regions, sites)
     zones = ZoneTables.of(taking(model, "zones"), imts, levels)
     faults = build_fault_tables(taking(model, "faults"), imts, levels, sites)
-    return Tables(taking(model, None), imts, levels, zones, faults)
+    return Tables(taking(model, None), imts, levels, zones, faults, regions)
 
 
 def hazard_curves(tables: Tables, sites: Sites) -> Curves:
@@ -66,6 +70,7 @@ def hazard_curves(tables: Tables, sites: Sites) -> Curves:
         rates = np.full((len(sites), *tables.levels.shape), np.nan, np.float32)
         rates[known] = hazard_curves(tables, sites.take(known)).rates
         return Curves(tables.imts, tables.levels, rates)
+    check_ground(tables.model, tables.regions, sites)
     rates = zone_rates(tables.zones, sites)
     if tables.faults:
         add_fault_rates(tables.faults, sites, rates)

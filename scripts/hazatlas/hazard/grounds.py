@@ -1,7 +1,7 @@
 """Sites grouped by the ground that a model can tell apart."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -12,6 +12,13 @@ from hazatlas.model.hazard_model import HazardModel
 GroundKey = tuple[float, ...]
 # Fewer sites on one ground are summed scenario by scenario, which is the same sum.
 SITES_WORTH_A_TABLE = 16
+
+
+def check_ground(model: HazardModel, regions: Iterable[str], sites: Sites) -> None:
+    """Raise InputError where a site lacks a parameter that the models of some regions need."""
+    for region in sorted(regions):
+        for branch in model.branches[region]:
+            sites.require(branch.gmm.inputs, branch.gmm.name)
 
 
 def ground_groups(model: HazardModel, sites: Sites) -> Iterator[tuple[GroundKey, Ground, Ints]]:

@@ -74,7 +74,8 @@ def _ln_range(model: HazardModel, region: str, ruptures: Rectangles, imts: Seque
     lows, sigmas = [], []
     lowest, high = np.full(len(imts), np.inf), np.full(len(imts), -np.inf)
     for vs30 in (model.ground.vs30, *SOFT_AND_HARD_VS30):
-        scenario = scenario_at(columns, repi, columns.strike + 90, replace(model.ground, vs30=vs30))
+        ground = replace(model.ground, vs30=vs30).for_probing()
+        scenario = scenario_at(columns, repi, columns.strike + 90, ground)
         low = typical = np.zeros(len(imts))
         for branch in model.branches[region]:
             ln_median, sigma = branch.motion(scenario, imts)

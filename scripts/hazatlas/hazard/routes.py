@@ -9,6 +9,7 @@ import numpy as np
 from hazatlas.core.errors import InputError
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.faults.route import fault_ruptures
+from hazatlas.hazard.grounds import check_ground
 from hazatlas.hazard.ruptures import Ruptures
 from hazatlas.hazard.zones.listing import point_ruptures, zone_ruptures
 from hazatlas.model.hazard_model import Branch, HazardModel
@@ -56,6 +57,7 @@ def taking(model: HazardModel, fast: FastRoute | None) -> HazardModel:
 
 def ruptures_of(source: Source, model: HazardModel, sites: Sites) -> Iterator[Ruptures]:
     """Every rupture of a source that is in reach of some sites, in batches."""
+    check_ground(model, [source.region], sites)
     for ruptures in route_of(source).ruptures(source, model, replace(sites, names=())):
         yield from ruptures.batches()
 

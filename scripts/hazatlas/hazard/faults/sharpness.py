@@ -31,7 +31,8 @@ def region_sharpness(model: HazardModel, region: str, imts: Sequence[Imt]) -> Sh
     """From the truncation, and from the sigmas of the region's models for a typical rupture."""
     typical = {"mag": 7.0, "rake": 90.0, "dip": 45.0, "ztor": 2.0, "width": 20.0, "hypo_depth": 9.0}
     typical |= {"rjb": 16.0, "rrup": 23.0, "rx": 30.0, "ry0": 0.0, "rhypo": 25.0, "repi": 23.0}
-    scenario = Scenario(**{k: np.array([v]) for k, v in (typical | asdict(model.ground)).items()})
+    typical |= asdict(model.ground.for_probing())
+    scenario = Scenario(**{name: np.array([value]) for name, value in typical.items()})
     sigma = min(b.gmm.ln_median_and_sigma(scenario, imts)[1].min() for b in model.branches[region])
     if model.truncation.level < 1 or sigma < _LEAST_SMOOTH_SIGMA:
         return Sharpness.STEP

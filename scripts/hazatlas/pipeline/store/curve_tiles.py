@@ -13,11 +13,7 @@ from hazatlas.core.sites import SITE_PARAMETERS, Sites, ground_arrays
 from hazatlas.files.archive import Archive, write_archive
 
 BLOCK_SITES = 4096
-_SITE_ROWS = (
-    "lon",
-    "lat",
-    *SITE_PARAMETERS,
-)  # a new parameter goes last, so older tiles still open
+_SITE_ROWS = ("lon", "lat", *SITE_PARAMETERS)  # older tiles have only the first few
 
 
 def site_blocks(sites: Sites) -> Iterator[Sites]:

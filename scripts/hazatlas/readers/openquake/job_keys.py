@@ -15,7 +15,7 @@ USED = (
     source_model_file source_model_logic_tree_file truncate_upper_tail_only truncation_level
     width_of_mfd_bin
 """.split()
-    + [parameter.job_key for parameter in SITE_PARAMETERS.values()]
+    + [parameter.job_key for parameter in SITE_PARAMETERS.values() if parameter.job_key]
 )
 
 # Keys that leave the converged mean annual rates as they are, by the reason.

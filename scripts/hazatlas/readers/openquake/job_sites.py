@@ -48,7 +48,7 @@ class JobSites:
 def read_own_sites(job: JobFile, inputs: Collection[str]) -> JobSites:
     """The job's sites. `inputs` are those of its ground-motion models."""
     ground = _reference_ground(job, _ANY_VS30)
-    files, listed, model = _site_files(job, ground)
+    files, listed, model = _site_files(job, ground, inputs)
     _check_given(job, inputs, model.parameters if model else ())
     notices = [
         f"{job.path.name}: these site columns have no effect: {', '.join(unused)}."
@@ -87,7 +87,7 @@ def read_ground_only(job: JobFile, inputs: Collection[str], vs30: float | None) 
     listed = job.values.get("sites_csv")
     if listed and not (job.path.parent / listed).is_file():
         job = job.without("sites_csv")
-    files, _, model = _site_files(job, ground)
+    files, _, model = _site_files(job, ground, inputs)
     cure = " The job's site model is not used for maps or the config's sites." if model else ""
     _check_given(job, inputs, ("vs30",) if vs30 else (), cure)
     notices = []
@@ -100,6 +100,8 @@ def read_ground_only(job: JobFile, inputs: Collection[str], vs30: float | None) 
 def _reference_ground(job: JobFile, vs30: float) -> Ground:
     values: dict[str, Any] = {}
     for name, parameter in SITE_PARAMETERS.items():
+        if not parameter.job_key:
+            continue
         read = is_measured if name == "vs30_measured" else partial(ground_value, parameter)
         unstated = vs30 if name == "vs30" else False if parameter.is_flag else math.nan
         values[name] = job.get(parameter.job_key, read, unstated)
@@ -107,13 +109,13 @@ def _reference_ground(job: JobFile, vs30: float) -> Ground:
 
 
 def _site_files(
-    job: JobFile, ground: Ground
+    job: JobFile, ground: Ground, inputs: Collection[str]
 ) -> tuple[tuple[Path, ...], SiteModel | None, SiteModel | None]:
     """The files read, the site list, and the site model, which may be that list."""
     lists = (job.one_path("sites_csv"),) if "sites_csv" in job else ()
     models = job.paths("site_model_file") if "site_model_file" in job else ()
-    listed = read_site_model(lists, ground) if lists else None
-    model = read_site_model(models, ground) if models else None
+    listed = read_site_model(lists, ground, inputs) if lists else None
+    model = read_site_model(models, ground, inputs) if models else None
     if listed and listed.has_ground and not model:
         if SITE_PARAMETERS["vs30"].job_key in job:
             listed = replace(listed, points=_on(ground, listed.points))
@@ -127,9 +129,17 @@ def _check_given(
 ) -> None:
     for name, parameter in SITE_PARAMETERS.items():
         key = parameter.job_key
-        if name in inputs and name not in given and key not in job and not parameter.is_flag:
+        if name not in inputs or name in given or key in job or parameter.is_flag:
+            continue
+        if key:
             infer = f" ({FROM_VS30} infers it from Vs30)" * parameter.inferable
             raise job.error(key, f"The ground-motion models need {name}. Set {key}{infer}.{cure}")
+        if math.isnan(getattr(Ground(_ANY_VS30), name)):
+            raise job.error(
+                "site_model_file",
+                f"The ground-motion models need {parameter.columns[0]}. "
+                f"Give it as a column of a site model.{cure}",
+            )
 
 
 def _places(text: str) -> Floats:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -23,14 +23,14 @@ FROM_VS30 = -999  # OpenQuake's mark for a basin depth that each model infers fr
 _DEPTH = Column("depth", required=False, blanks=True)
 _GROUND = {
     name: Column(each.columns[0], each.columns[1:], kind="text", required=False)
-    if each.is_flag
-    else Column(each.columns[0], each.columns[1:], required=False, units=(each.unit,))
+    if each.is_discrete
+    else Column(
+        each.columns[0], each.columns[1:], required=False, units=(each.unit,) * bool(each.unit)
+    )
     for name, each in SITE_PARAMETERS.items()
 }
-_NUMBERS = (LON, LAT, *(column for column in _GROUND.values() if column.kind == "number"))
-_TEXTS = (
-    *(column for column in _GROUND.values() if column.kind == "text"),
-    Column("custom_site_id", ("name", "site", "site_id"), kind="text", required=False, blanks=True),
+_NAME = Column(
+    "custom_site_id", ("name", "site", "site_id"), kind="text", required=False, blanks=True
 )
 
 
@@ -52,6 +52,8 @@ def ground_value(parameter: SiteParameter, value: Any) -> float:
     """A site parameter as OpenQuake writes it. One that is left to the model is NaN."""
     if parameter.is_flag:
         return boolean(value)
+    if parameter.coded:
+        return _class_code(parameter, value)
     found, (lowest, highest) = number(value), parameter.limits
     if found == FROM_VS30 and parameter.inferable:
         return math.nan
@@ -62,6 +64,18 @@ def ground_value(parameter: SiteParameter, value: Any) -> float:
             f"Give {lowest:g} to {highest:g} {parameter.unit}{infer}."
         )
     return found
+
+
+def _class_code(parameter: SiteParameter, text: str) -> float:
+    highest, words = parameter.limits[1], parameter.words
+    if words and text in words:
+        return words.index(text)
+    if not words:
+        code = boolean(text) if text.lower() in ("true", "false") else number(text)
+        if 0 <= code <= highest and code == int(code):
+            return float(code)
+    allowed = f"one of {', '.join(words)}" if words else f"a whole number from 0 to {highest:g}"
+    raise InputError(f"{parameter.columns[0]} is {text[:40]!r}. Give {allowed}.")
 
 
 def is_measured(text: str) -> bool:
@@ -91,10 +105,17 @@ def place(words: Sequence[str]) -> tuple[float, float]:
     return lon, lat
 
 
-def read_site_model(paths: Sequence[Path], reference: Ground) -> SiteModel:
-    """The points of some files, which must have the same columns."""
+def read_site_model(
+    paths: Sequence[Path], reference: Ground, inputs: Collection[str] = ()
+) -> SiteModel:
+    """The points of some files, which must have the same columns.
+
+    A column such as `region` may mean anything, so it is read only if it is among the `inputs`.
+    """
+    wanted = [name for name, each in SITE_PARAMETERS.items() if each.job_key or name in inputs]
+    columns = (LON, LAT, *(_GROUND[name] for name in wanted), _NAME)
     tables = [
-        _read_xml(path) if path.suffix.lower() == ".xml" else _read_csv(path) for path in paths
+        (_read_xml if path.suffix.lower() == ".xml" else _read_csv)(path, columns) for path in paths
     ]
     first = tables[0]
     places: dict[tuple[float, float], None] = {}
@@ -107,13 +128,13 @@ def read_site_model(paths: Sequence[Path], reference: Ground) -> SiteModel:
                 raise table.error(row, f"The site {where[0]} {where[1]} stands twice. Keep one.")
             places[where] = None
 
-    stated = {}
+    stated: dict[str, Any] = {}
     for name, parameter in SITE_PARAMETERS.items():
         if (header := parameter.columns[0]) in first:
             parts = [
                 _converted(table, header, partial(ground_value, parameter)) for table in tables
             ]
-            stated[name] = np.concatenate(parts)
+            stated[name] = np.concatenate(parts).astype(parameter.dtype)
     given = [name for table in tables for name in table.texts.get("custom_site_id", ())]
     names = [name or f"site {n}" for n, name in enumerate(given or [""] * len(places), 1)]
     lon, lat = np.array(list(places)).T.copy()
@@ -133,17 +154,15 @@ def _converted(table: Table, name: str, read: Callable[[Any], float]) -> Floats:
     return np.array([values[cell] for cell in cells])
 
 
-def _read_csv(path: Path) -> Table:
-    table = read_table(
-        path, (*_NUMBERS, *_TEXTS, _DEPTH), default_header=("lon", "lat", "depth"), quiet=True
-    )
+def _read_csv(path: Path, columns: Sequence[Column]) -> Table:
+    table = read_table(path, (*columns, _DEPTH), default_header=("lon", "lat", "depth"), quiet=True)
     if not np.nan_to_num(table.numbers.get("depth", 0.0)).any():
         table = replace(table, header=tuple(set(table.header) - {table.headers.get("depth")}))
     table.headers.pop("depth", None)  # so that any depth but zero is listed as unused
     return table
 
 
-def _read_xml(path: Path) -> Table:
+def _read_xml(path: Path, columns: Sequence[Column]) -> Table:
     """A <siteModel>, as if it were a table."""
     numbers: defaultdict[str, list[float]] = defaultdict(list)
     texts: defaultdict[str, list[str]] = defaultdict(list)
@@ -161,13 +180,12 @@ def _read_xml(path: Path) -> Table:
         header = header or set(site.attributes)
         if odd := header ^ site.attributes.keys():
             raise site.error(f"Only some sites have {min(odd)}. Give it for all or none.")
-        for column in _NUMBERS:
-            if column.required or column.name in header:
+        for column in columns:
+            if column.kind == "number" and (column.required or column.name in header):
                 numbers[column.name].append(
                     site.number(column.name, column.minimum, column.maximum)
                 )
-        for column in _TEXTS:
-            if column.name in header:
+            elif column.name in header:
                 texts[column.name].append(site.attribute(column.name))
         lines.append(site.line)
     if not lines:
