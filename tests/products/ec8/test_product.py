@@ -132,9 +132,26 @@ def test_design_spectra_carry_ground_importance_and_damping(configure, caplog):
     plateau = 0.3 * 1.4 * 2.5 * np.sqrt(0.5)
     assert table["fitted"][row] == pytest.approx(plateau * 1.1 * 0.4)
     assert table["type1"][row] == pytest.approx(plateau * 1.2 * 0.5)
-    assert not caplog.text
+    assert "twice" not in caplog.text
     site_tables.design_table(known_curves(), Sites.on(Ground(300), SITES.lon, SITES.lat), config)
     assert "counts it twice" in caplog.text
+
+
+def test_the_italian_code_lengthens_the_return_period_and_has_no_importance_factor(
+    configure, caplog
+):
+    def ntc(design, years):
+        config = configure(f"{{return_periods: [{years}], ec8: {{design: {design}}}}}")
+        return site_tables.design_table(known_curves(), SITES, config)["ntc"]
+
+    # Class of use IV has CU = 2, so 10% in 100 years: 949 years for 474.6.
+    ordinary, strategic = (-50 * cu / np.log(0.9) for cu in (1, 2))
+    scaled = ntc("{ground_type: C, importance: 1.4, use_coefficient: 2}", ordinary)
+    assert scaled == pytest.approx(ntc("{ground_type: C}", strategic), nan_ok=True)
+    assert ntc("{importance: 1.4, use_coefficient: 2}", 475)[0] == pytest.approx(0.3 * 2 ** (1 / 3))
+    assert not caplog.text
+    assert ntc("{importance: 1.4}", 475)[0] == pytest.approx(0.3)
+    assert "Set ec8.design.use_coefficient" in caplog.text
 
 
 def test_site_figures_state_the_values_and_bear_a_site_without_hazard(configure, tmp_path):

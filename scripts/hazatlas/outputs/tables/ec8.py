@@ -1,7 +1,6 @@
 """The tables sites/ec8.csv, sites/k.csv and sites/design_spectra.csv."""
 
 import logging
-from dataclasses import replace
 from typing import Any, get_args
 
 import numpy as np
@@ -12,16 +11,13 @@ from hazatlas.config.schema import Config
 from hazatlas.core.curves import Curves
 from hazatlas.core.sites import Sites
 from hazatlas.outputs.tables.site_rows import site_rows
-from hazatlas.products.ec8.codes import SPECTRUM_TYPES, design_spectrum, eurocode_shape, ntc_shape
-from hazatlas.products.ec8.fit import fit_spectra
-from hazatlas.products.ec8.ntc_fit import fit_ntc
+from hazatlas.products.ec8.codes import ROCK_VS30, design_spectrum
+from hazatlas.products.ec8.design import code_spectra, importance_notices
 from hazatlas.products.ec8.ordinates import VSI_PERIODS
 from hazatlas.products.ec8.quantities import curve_quantities, spectral_quantities
-from hazatlas.products.spectra import uniform_hazard_spectra
 
 Table = dict[str, NDArray[Any]]
 LEADING_COLUMNS = ("ag", "F0", "TB", "TC", "TD", "misfit", "flags")
-ROCK_VS30 = 750.0  # m/s; at or below it, a ground-motion model adds a site term of its own
 
 logger = logging.getLogger(__name__)
 
@@ -62,14 +58,10 @@ def design_table(curves: Curves, sites: Sites, config: Config) -> Table:
             soft,
             ROCK_VS30,
         )
-    spectra = uniform_hazard_spectra(curves, config.return_periods).reshape(-1, periods.size)
-    fit = fit_spectra(periods, spectra, config.ec8.fit)
-    ntc = fit_ntc(periods, spectra, config.ec8.fit)
-    shapes = {"fitted": replace(fit.shape, soil_factor=design.soil_factor)}
-    shapes |= {f"type{kind}": eurocode_shape(kind, design.ground_type) for kind in SPECTRUM_TYPES}
-    shapes["ntc"] = ntc_shape(ntc.ag, ntc.f0, ntc.tc_star, design.ground_type)
+    for notice in importance_notices(design):
+        logger.warning("%s", notice)
     at = periods[periods <= config.ec8.fit.longest_period]
     table = site_rows(sites, return_period=config.return_periods, period=at)
-    for name, shape in shapes.items():
-        table[name] = design_spectrum(at, fit.ag, shape, design.importance, design.damping).ravel()
+    for name, code in code_spectra(curves, config.return_periods, design, config.ec8.fit).items():
+        table[name] = design_spectrum(at, code.ag, code.shape, damping=design.damping).ravel()
     return table

@@ -21,6 +21,7 @@ EUROCODE_F0 = 2.5
 LOWEST_DAMPING_CORRECTION = 0.55
 NTC_LOWEST_F0 = 2.2
 NTC_TC_OVER_TB = 3.0
+ROCK_VS30 = 750.0  # m/s; at or below it, a ground-motion model adds a site term of its own
 
 Values = float | Floats
 

@@ -1,7 +1,7 @@
 """How a design spectrum is fitted, and which other quantities are read off the curves."""
 
 from collections.abc import Sequence
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
@@ -18,6 +18,27 @@ def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
 
 
 Range = Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_ordered)]
+
+
+def _fraction(value: float) -> float:
+    if not 0 <= value < 1:
+        raise ValueError(f"{value:g} is not a fraction. Write 0.05 for 5%.")
+    return value
+
+
+class DesignSettings(Section):
+    """The ground and the structure that the design spectra are for."""
+
+    ground_type: Literal["A", "B", "C", "D", "E"] = "A"
+    """The ground type of the codes' shapes, for hazard on rock."""
+    soil_factor: PositiveFloat = 1.0
+    """The soil factor of the fitted shape."""
+    importance: PositiveFloat = 1.0
+    """The importance factor of Eurocode 8 (2004). It does not scale the Italian code's spectrum."""
+    use_coefficient: float = Field(default=1.0, ge=0.5, le=10)
+    """The Italian code's CU (0.7, 1, 1.5 or 2), which multiplies its spectrum's return period."""
+    damping: Annotated[float, AfterValidator(_fraction)] = 0.05
+    """The fraction of critical damping."""
 
 
 class FitBounds(Section):
