@@ -1,5 +1,9 @@
 """Small NRML and job texts, one element a line, for the readers' tests."""
 
+from hazatlas.pipeline.job_curves import job_curves
+from hazatlas.readers.openquake.job import read_job
+from hazatlas.readers.openquake.nrml import read_source_model
+
 CRUST = "Active Shallow Crust"
 GR = '<truncGutenbergRichterMFD aValue="4" bValue="1" minMag="5" maxMag="7"/>'
 LAYER = "<upperSeismoDepth>0</upperSeismoDepth>\n<lowerSeismoDepth>20</lowerSeismoDepth>"
@@ -7,6 +11,9 @@ SIZE = "<magScaleRel>WC1994</magScaleRel>\n<ruptAspectRatio>1.5</ruptAspectRatio
 SHAPE = f"""{SIZE}
 <nodalPlaneDist><nodalPlane strike="10" dip="60" rake="90" probability="1"/></nodalPlaneDist>
 <hypoDepthDist><hypoDepth depth="8" probability="1"/></hypoDepthDist>"""
+PLANE = """<planarSurface><topLeft lon="10" lat="45" depth="1"/>
+<topRight lon="10.2" lat="45" depth="1"/><bottomLeft lon="10" lat="44.9" depth="12"/>
+<bottomRight lon="10.2" lat="44.9" depth="12"/></planarSurface>"""
 JOB = {
     "calculation_mode": "classical",
     "sites": "10 45, 10.5 45.2",
@@ -68,6 +75,34 @@ def fault(id="fault", geometry=None, mfd=GR, region=CRUST, tag="simpleFaultSourc
     return source(tag, id, body, region)
 
 
+def read(text):
+    return read_source_model(text.encode(), 0.5, name="model.xml")
+
+
+def listed(first, rates):
+    return (
+        f'<incrementalMFD minMag="{first}" binWidth="0.2">'
+        f"<occurRates>{rates}</occurRates></incrementalMFD>"
+    )
+
+
+def complex_fault(bottom, top="10 45 5 11 45 5"):
+    top = f"<faultTopEdge>{line(top)}</faultTopEdge>"
+    edges = f"{top}\n<faultBottomEdge>{line(bottom)}</faultBottomEdge>"
+    geometry = f"<complexFaultGeometry>{edges}</complexFaultGeometry>"
+    return fault(geometry=geometry, tag="complexFaultSource")
+
+
+def characteristic(surface):
+    body = f"{GR}<rake>0</rake>\n<surface>{surface}</surface>"
+    return source("characteristicFaultSource", "whole", body)
+
+
+def group(attributes, *sources):
+    start = f'<sourceGroup tectonicRegion="{CRUST}" {attributes}>'
+    return "\n".join([start, *sources, "</sourceGroup>"])
+
+
 def branch_set(kind, branches, **filters):
     """`branches` maps an id to (model, weight)."""
     attributes = "".join(f' {name}="{value}"' for name, value in filters.items())
@@ -91,6 +126,13 @@ def write_job(folder, files=(), **keys):
     for name, text in (texts | dict(files)).items():
         (folder / name).write_text(text, encoding="utf-8")
     return folder / "job.ini"
+
+
+def job_rates(folder, *sources, files=(), **keys):
+    """The rates [site, level] of a job with these sources."""
+    job = read_job(write_job(folder, {"sources.xml": model(*sources), **dict(files)}, **keys))
+    [(_, curves)] = job_curves(job)
+    return curves.rates[:, 0]
 
 
 def line_of(text, fragment):

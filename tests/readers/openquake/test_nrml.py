@@ -11,49 +11,23 @@ from hazatlas.readers.openquake.nrml import read_source_model
 from readers.openquake.nrml_text import (
     CRUST,
     GR,
+    PLANE,
     area,
+    characteristic,
+    complex_fault,
     fault,
-    line,
+    group,
     line_of,
+    listed,
     model,
     multi_point,
     point,
+    read,
     simple_geometry,
     source,
 )
 
 RATES = -np.diff(10 ** (4 - np.arange(5, 7.1, 0.5)))  # of GR at a width of 0.5
-PLANE = """<planarSurface><topLeft lon="10" lat="45" depth="1"/>
-<topRight lon="10.2" lat="45" depth="1"/><bottomLeft lon="10" lat="44.9" depth="12"/>
-<bottomRight lon="10.2" lat="44.9" depth="12"/></planarSurface>"""
-
-
-def read(text):
-    return read_source_model(text.encode(), 0.5, name="model.xml")
-
-
-def listed(first, rates):
-    return (
-        f'<incrementalMFD minMag="{first}" binWidth="0.2">'
-        f"<occurRates>{rates}</occurRates></incrementalMFD>"
-    )
-
-
-def complex_fault(bottom):
-    top = f"<faultTopEdge>{line('10 45 5 11 45 5')}</faultTopEdge>"
-    edges = f"{top}\n<faultBottomEdge>{line(bottom)}</faultBottomEdge>"
-    geometry = f"<complexFaultGeometry>{edges}</complexFaultGeometry>"
-    return fault(geometry=geometry, tag="complexFaultSource")
-
-
-def characteristic(surface):
-    body = f"{GR}<rake>0</rake>\n<surface>{surface}</surface>"
-    return source("characteristicFaultSource", "whole", body)
-
-
-def group(attributes, *sources):
-    start = f'<sourceGroup tectonicRegion="{CRUST}" {attributes}>'
-    return "\n".join([start, *sources, "</sourceGroup>"])
 
 
 def test_each_field_of_a_zone_and_a_fault_is_read():
@@ -193,7 +167,6 @@ HOLE = "</gml:exterior>\n<gml:interior/>"
         (model(fault().replace(" name=", ' tom="Other" name=')), "tom=", "Poisson"),
         (model(fault().replace("<dip>60", "<dip>120")), "<dip>", "dip is 120"),
         (model(fault(geometry=simple_geometry("0 0 1 1 1 0 0 1"))), "0 0 1 1", "crosses itself"),
-        (model(complex_fault("11 44 40 10 44 45")), "<faultBottomEdge", "runs against"),
         (model(characteristic(PLANE.replace('"12"', '"1"'))), "<planarSurface", "dipping plane"),
         (model(group('src_interdep="mutex"', point())), "<sourceGroup", "mutex"),
         (model(group('cluster="true"', point())), "<sourceGroup", "cluster"),

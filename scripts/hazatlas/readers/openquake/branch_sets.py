@@ -10,7 +10,7 @@ from hazatlas.readers.openquake.safe_xml import Element, read_nrml
 def read_branch_sets(path: Path) -> Iterator[Element]:
     """Each <logicTreeBranchSet> in order, inside a branching level or not."""
     tree = read_nrml(path, "logicTree")
-    tree.expect(("logicTreeBranchSet", "logicTreeBranchingLevel"), tree.attributes)
+    tree.expect_children(("logicTreeBranchSet", "logicTreeBranchingLevel"))
     if not tree.children:
         raise tree.error("The logic tree is empty. Add a <logicTreeBranchSet>.")
     for child in tree.children:

@@ -19,6 +19,7 @@ from hazatlas.model.sources import (
     Source,
 )
 from hazatlas.readers.openquake import nrml_geometry as geo
+from hazatlas.readers.openquake import nrml_surfaces as surfaces
 from hazatlas.readers.openquake.nrml_magnitudes import (
     DISTRIBUTION_TAGS,
     read_distribution,
@@ -108,7 +109,11 @@ def read_entries(
     shapes: dict[Hashable, RuptureShape] = {}
     for parent, element in stream_elements(source, file, ("sourceModel", "sourceGroup")):
         if not parent.tag:
-            nrml_content(element, "sourceModel")
+            model = nrml_content(element, "sourceModel")
+            for label in ("name", "investigation_time", "start_time"):
+                model.attributes.pop(label, None)
+            element.name_unused()
+            element.remarks.say()
         elif element.tag != "sourceGroup":
             entry = _read_entry(element, parent, bin_width, shapes)
             if entry.source.id in lines:
@@ -117,6 +122,7 @@ def read_entries(
                     "Give each source its own id."
                 )
             lines[entry.source.id] = element.line
+            element.name_unused()
             yield entry
 
 
@@ -167,11 +173,13 @@ def _read_source(
         return PointSources(**common, lon=places[:, 0], lat=places[:, 1], shape=shape)
     rake = element.child("rake").number(None, -180, 180)
     if element.tag == "characteristicFaultSource":
-        return CharacteristicFault(**common, surface=geo.read_surface(geometry), rake=rake)
+        return CharacteristicFault(**common, surface=surfaces.read_surface(geometry), rake=rake)
     simple = element.tag == "simpleFaultSource"
     return FloatingFault(
         **common,
-        surface=geo.read_simple_surface(geometry) if simple else geo.read_complex_surface(geometry),
+        surface=surfaces.read_simple_surface(geometry)
+        if simple
+        else surfaces.read_complex_surface(geometry),
         rake=rake,
         scaling=geo.read_scaling(element.child("magScaleRel")),
         aspect_ratio=geo.read_aspect_ratio(element),
@@ -184,11 +192,15 @@ def _shared_shape(
     """Read each spelling of a shape once: a smoothed model repeats a few at every point."""
     parts = [child for child in source.children if child.tag in _SHAPE_TAGS]
     parts += [child for child in geometry.children if child.tag in geo.LAYER_TAGS]
-    parts += [child for part in parts for child in part.children]
+    for part in parts:  # the list grows, so this reaches every depth
+        parts += part.children
     spelling = tuple([(part.tag, part.text, *part.attributes.items()) for part in parts])
     shape = shapes.get(spelling)
     if shape is None:
         shape = shapes[spelling] = geo.read_shape(source, geometry)
+    else:
+        for part in parts:
+            part.accounted = True
     return shape
 
 

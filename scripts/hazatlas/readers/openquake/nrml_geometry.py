@@ -1,4 +1,4 @@
-"""Polygons, fault surfaces and rupture shapes from NRML elements."""
+"""Points, polygons, depths and rupture shapes from NRML elements."""
 
 from collections.abc import Iterable
 
@@ -6,24 +6,20 @@ import numpy as np
 import shapely
 
 from hazatlas.core.arrays import Floats
-from hazatlas.core.constants import EARTH_RADIUS_KM
 from hazatlas.core.errors import InputError
 from hazatlas.core.geodesy import seen_from_above
 from hazatlas.model.scaling import SCALING_NAMES
 from hazatlas.model.sources import (
-    ComplexSurface,
     NodalPlane,
-    PlanarSurfaces,
     RuptureShape,
-    SimpleSurface,
 )
 from hazatlas.readers.openquake.safe_xml import Element
 
 LAYER_TAGS = ("upperSeismoDepth", "lowerSeismoDepth")
 MAX_DEPTH_KM = 1000.0
+HIGHEST_GROUND_KM = -8.848
+DEPTH_RULE = "Depths are in km, and positive downwards."
 _WEIGHT_TOLERANCE = 1e-6
-_CORNER_TAGS = ("topLeft", "topRight", "bottomRight", "bottomLeft")
-_EDGE_TAGS = ("faultTopEdge", "intermediateEdge", "faultBottomEdge")
 
 
 def check_weights(weights: Iterable[float], element: Element) -> None:
@@ -41,13 +37,42 @@ def read_positions(element: Element, columns: int) -> Floats:
     if not values or len(values) % columns:
         each = "longitude and latitude" if columns == 2 else "longitude, latitude and depth"
         raise element.error(f"There are {len(values)} numbers. Give the {each} of each point.")
-    if max(map(abs, values[0::columns])) > 180 or max(map(abs, values[1::columns])) > 90:
+    return checked_points(np.array(values).reshape(-1, columns), element)
+
+
+def read_corner(element: Element) -> Floats:
+    """(lon, lat, depth) from the attributes of those names."""
+    names = ("lon", "lat", "depth")
+    element.expect((), names)
+    return checked_points(np.array([[element.number(name) for name in names]]), element)[0]
+
+
+def checked_points(points: Floats, element: Element) -> Floats:
+    """[point, (lon, lat)] or [point, (lon, lat, depth)], once each is known to be a place."""
+    (west, south, *top), (east, north, *bottom) = points.min(0).tolist(), points.max(0).tolist()
+    if not (west >= -180 and east <= 360 and south >= -90 and north <= 90):
         raise element.error(
             "A point is off the globe. Give longitude (-180 to 180), then latitude (-90 to 90)."
         )
-    if columns == 3 and max(map(abs, values[2::3])) > MAX_DEPTH_KM:
-        raise element.error(f"A depth is over {MAX_DEPTH_KM:g}. Give depths in km.")
-    return np.array(values).reshape(-1, columns)
+    if east > 180:
+        element.remark("Longitudes over 180 are taken as west of Greenwich.")
+        points[points[:, 0] > 180, 0] -= 360
+    for depth in (*top, *bottom):
+        element.checked(check_depth, depth)
+    return points
+
+
+def check_depth(depth: float) -> None:
+    """Refuse a depth that is in the air, or not in km."""
+    if not HIGHEST_GROUND_KM <= depth <= MAX_DEPTH_KM:
+        place = "above the highest mountain" if depth < 0 else "below any earthquake"
+        raise InputError(f"A depth of {depth:g} km is {place}. {DEPTH_RULE}")
+
+
+def remark_if_aloft(deepest: float, element: Element) -> None:
+    """Only a volcano has earthquakes above sea level, so the sign is probably wrong."""
+    if deepest < 0:
+        element.remark(f"This lies wholly above sea level, and is computed there. {DEPTH_RULE}")
 
 
 def read_ring(geometry: Element) -> Floats:
@@ -75,20 +100,26 @@ def simple_ring(corners: Floats) -> Floats:
 
 def read_layer(geometry: Element) -> tuple[float, float]:
     """The upper and lower depths of the seismogenic layer."""
-    upper, lower = (
-        geometry.child(tag).number(None, -MAX_DEPTH_KM, MAX_DEPTH_KM) for tag in LAYER_TAGS
-    )
-    if lower <= upper:
-        raise geometry.error(
-            f"The layer runs from {upper:g} to {lower:g} km. "
-            "Put lowerSeismoDepth below upperSeismoDepth."
-        )
+    upper, lower = (geometry.child(tag).number() for tag in LAYER_TAGS)
+    geometry.checked(check_layer, upper, lower)
+    remark_if_aloft(lower or upper, geometry)
     return upper, lower
+
+
+def check_layer(upper: float, lower: float) -> None:
+    """Refuse a layer that is upside down, or not in the ground."""
+    check_depth(upper)
+    check_depth(lower)
+    if lower <= upper:
+        raise InputError(
+            f"The layer runs from {upper:g} to {lower:g} km. "
+            f"Put lowerSeismoDepth below upperSeismoDepth. {DEPTH_RULE}"
+        )
 
 
 def read_scaling(element: Element) -> str:
     """The name of a scaling relation."""
-    name = element.text.strip()
+    name = element.plain_text()
     if name not in SCALING_NAMES:
         raise element.error(
             f"The scaling relation {name} is not supported. Use one of {', '.join(SCALING_NAMES)}."
@@ -135,77 +166,3 @@ def _read_plane(plane: Element) -> NodalPlane:
 def _read_depth(element: Element, upper: float, lower: float) -> tuple[float, float]:
     element.expect((), ("probability", "depth"))
     return element.number("depth", upper, lower), element.number("probability", 0, 1)
-
-
-def read_simple_surface(geometry: Element) -> SimpleSurface:
-    """A <simpleFaultGeometry>."""
-    geometry.expect(("LineString", "dip", *LAYER_TAGS), ("spacing",))
-    positions = geometry.child("LineString").descend("posList")
-    trace = _read_line(positions, 2)
-    if not shapely.LineString(seen_from_above(trace)[:, :2]).is_simple:
-        raise positions.error("The fault trace crosses itself. List its points in order along it.")
-    return SimpleSurface(trace, geometry.child("dip").number(None, 1e-3, 90), *read_layer(geometry))
-
-
-def read_complex_surface(geometry: Element) -> ComplexSurface:
-    """A <complexFaultGeometry>."""
-    geometry.expect(_EDGE_TAGS, ("spacing",))
-    top, bottom = geometry.child("faultTopEdge"), geometry.child("faultBottomEdge")
-    if geometry.children[0] is not top or geometry.children[-1] is not bottom:
-        raise geometry.error("The edges are out of order. List them from top to bottom.")
-    edges = tuple(
-        _read_line(edge.descend("LineString", "posList"), 3) for edge in geometry.children
-    )
-    ends = _in_km(np.concatenate([edge[[0, -1]] for edge in edges])).reshape(-1, 2, 3)
-    along = ends[:, 1] - ends[:, 0]
-    for element, direction in zip(geometry.children, along, strict=True):
-        if direction @ along[0] <= 0:
-            raise element.error("This edge runs against the top edge. Reverse its points.")
-    return ComplexSurface(edges)
-
-
-def read_surface(surface: Element) -> SimpleSurface | ComplexSurface | PlanarSurfaces:
-    """The <surface> of a characteristic fault."""
-    surface.expect(("simpleFaultGeometry", "complexFaultGeometry", "planarSurface"))
-    tags = [child.tag for child in surface.children]
-    if tags == ["simpleFaultGeometry"]:
-        return read_simple_surface(surface.children[0])
-    if tags == ["complexFaultGeometry"]:
-        return read_complex_surface(surface.children[0])
-    if set(tags) != {"planarSurface"}:
-        raise surface.error("Give one simple geometry, one complex geometry, or only planes.")
-    return PlanarSurfaces(np.array([_read_corners(plane) for plane in surface.children]))
-
-
-def _read_corners(plane: Element) -> Floats:
-    plane.expect(_CORNER_TAGS, ("strike", "dip", "spacing"))  # the corners settle all three
-    corners = np.array(
-        [
-            (
-                corner.number("lon", -180, 180),
-                corner.number("lat", -90, 90),
-                corner.number("depth", -MAX_DEPTH_KM, MAX_DEPTH_KM),
-            )
-            for corner in map(plane.child, _CORNER_TAGS)
-        ]
-    )
-    top_left, top_right, bottom_right, bottom_left = _in_km(corners)
-    same_way = (top_right - top_left) @ (bottom_right - bottom_left) > 0
-    if not same_way or corners[2:, 2].min() <= corners[:2, 2].max():
-        raise plane.error(
-            "The corners do not outline a dipping plane. Check left, right, top and bottom."
-        )
-    return corners
-
-
-def _read_line(positions: Element, columns: int) -> Floats:
-    points = read_positions(positions, columns)
-    line = points[np.r_[True, np.diff(points, axis=0).any(axis=1)]]
-    if len(line) < 2:
-        raise positions.error("The line has only one distinct point. Add its other end.")
-    return line
-
-
-def _in_km(points: Floats) -> Floats:
-    """(lon, lat, depth) as local east, north and down."""
-    return np.column_stack([EARTH_RADIUS_KM * seen_from_above(points)[:, :2], points[:, 2]])

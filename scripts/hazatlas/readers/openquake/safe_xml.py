@@ -1,7 +1,9 @@
 """XML from strangers: no entities, bounded size and depth, and a line number on every element."""
 
 import io
+import logging
 import math
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import IO, ParamSpec, TypeVar
@@ -13,24 +15,74 @@ MAX_BYTES = 2 * 1024**3
 MAX_DEPTH = 32
 MAX_ELEMENTS = 1_000_000  # held at once: in one source, or in one file that is read whole
 _CHUNK_BYTES = 1 << 18
+_LABELS = ("xmlns", "xsi:", "gml:id", "logicTreeID", "branchingLevelID")  # they carry no value
+_LINES_SHOWN = 5
 
 XmlInput = Path | bytes | IO[bytes]
 P = ParamSpec("P")
 T = TypeVar("T")
 
 
+class Remarks:
+    """What there is to say about files. Each text is said once a file, with its lines."""
+
+    def __init__(self) -> None:
+        self._lines: defaultdict[tuple[str, str], set[int]] = defaultdict(set)
+
+    def add(self, file: str, line: int, text: str) -> None:
+        """Keep a text for later."""
+        self._lines[file, text].add(line)
+
+    def take(self) -> list[str]:
+        """Every text so far, behind its file and lines."""
+        said = []
+        for (file, text), lines in self._lines.items():
+            shown = ", ".join(map(str, sorted(lines)[:_LINES_SHOWN]))
+            more = f" and {len(lines) - _LINES_SHOWN:,} more" * (len(lines) > _LINES_SHOWN)
+            said.append(f"{file}, line{'s' * (len(lines) > 1)} {shown}{more}: {text}")
+        self._lines.clear()
+        return said
+
+    def say(self) -> None:
+        """Give them as notices."""
+        for text in self.take():
+            logging.getLogger(__name__).warning(text)
+
+
 class Element:
     """An element, known by its tag without the namespace. Its accessors refuse bad content."""
 
-    __slots__ = ("attributes", "children", "file", "line", "tag", "text")
+    __slots__ = ("accounted", "attributes", "children", "file", "line", "remarks", "tag", "text")
 
-    def __init__(self, tag: str, attributes: dict[str, str], file: str, line: int) -> None:
+    def __init__(
+        self,
+        tag: str,
+        attributes: dict[str, str],
+        file: str,
+        line: int,
+        remarks: Remarks | None = None,
+    ) -> None:
         self.tag = tag
         self.attributes = attributes
         self.file = file
         self.line = line
         self.text = ""
         self.children: list[Element] = []
+        self.remarks = remarks or Remarks()  # of its file, whose reader says them
+        self.accounted = False  # whether a reader has checked its attributes
+
+    def remark(self, text: str) -> None:
+        """A notice that points here."""
+        self.remarks.add(self.file, self.line, text)
+
+    def name_unused(self) -> None:
+        """Remark on each attribute, here or below, that no `expect` has seen."""
+        if self.attributes and not self.accounted:
+            for name, value in self.attributes.items():
+                if not name.startswith(_LABELS):
+                    self.remark(f'{name}="{value[:60]}" on <{self.tag}> is ignored.')
+        for child in self.children:
+            child.name_unused()
 
     def error(self, problem: str) -> InputError:
         """An error that points here."""
@@ -45,14 +97,23 @@ class Element:
 
     def expect(self, children: Collection[str] = (), attributes: Collection[str] = ()) -> None:
         """Refuse any other child or attribute, since it might change the answer."""
-        for child in self.children:
-            if child.tag not in children:
-                known = f"It may hold {', '.join(children)}." if children else "Remove it."
-                raise child.error(f"<{child.tag}> is not supported in <{self.tag}>. {known}")
+        self.expect_children(children)
+        self.accounted = True
         for name in self.attributes:
             if name not in attributes:
+                names = " or ".join(each for each in self.attributes if each not in attributes)
                 known = f"It may have {', '.join(attributes)}." if attributes else "Remove it."
-                raise self.error(f"The attribute {name} is not supported on <{self.tag}>. {known}")
+                raise self.error(f"The attribute {names} is not supported on <{self.tag}>. {known}")
+
+    def expect_children(self, tags: Collection[str] = ()) -> None:
+        """Refuse any other child, and leave the attributes to `name_unused`."""
+        for child in self.children:
+            if child.tag not in tags:
+                others = dict.fromkeys(f"<{c.tag}>" for c in self.children if c.tag not in tags)
+                known = f"It may hold {', '.join(tags)}." if tags else "Remove it."
+                raise child.error(
+                    f"{' or '.join(others)} is not supported in <{self.tag}>. {known}"
+                )
 
     def all(self, tag: str) -> list["Element"]:
         """The children with this tag, of which there must be some."""
@@ -72,7 +133,7 @@ class Element:
         """Follow a chain of only children."""
         element = self
         for tag in tags:
-            element.expect((tag,), element.attributes)
+            element.expect_children((tag,))
             element = element.child(tag)
         return element
 
@@ -83,11 +144,16 @@ class Element:
             raise self.error(f"<{self.tag}> has no {name} attribute. Add one.")
         return value
 
+    def plain_text(self) -> str:
+        """The text of an element that holds nothing else."""
+        self.expect_children()
+        return self.text.strip()
+
     def number(
         self, attribute: str | None = None, low: float = -math.inf, high: float = math.inf
     ) -> float:
         """The text, or an attribute, as one finite number within closed limits."""
-        text = self.attribute(attribute) if attribute else self.text
+        text = self.attribute(attribute) if attribute else self.plain_text()
         value = self._finite(text, attribute)
         if not low <= value <= high:
             limits = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
@@ -96,7 +162,7 @@ class Element:
 
     def numbers(self) -> tuple[float, ...]:
         """The text as finite numbers parted by white space."""
-        words = self.text.split()
+        words = self.plain_text().split()
         try:
             values = tuple(map(float, words))
             if math.isfinite(sum(values)):
@@ -126,6 +192,7 @@ class _Builder:
         self.open = [Element("", {}, file, 0)]
         self.finished: list[tuple[Element, Element]] = []
         self.held = 0
+        self.remarks = Remarks()
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self.start
@@ -136,7 +203,7 @@ class _Builder:
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
-        element = Element(tag, attributes, self.file, self.parser.CurrentLineNumber)
+        element = Element(tag, attributes, self.file, self.parser.CurrentLineNumber, self.remarks)
         self.open.append(element)
         self.held += 1
         if len(self.open) > MAX_DEPTH + 1:

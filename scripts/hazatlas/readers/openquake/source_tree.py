@@ -66,6 +66,8 @@ def read_source_tree(path: Path, bin_width: float | None) -> SourceFiles:
             if known.setdefault(branch.id, branch) is not branch:
                 raise branch.element.error(f"The branchID {branch.id} is used twice. Rename one.")
         sets.append(branch_set)
+        element.name_unused()
+    element.remarks.say()
     return _read_versions(sets, bin_width, (path,))
 
 
@@ -93,6 +95,7 @@ def _read_set(element: Element, folder: Path, *, first: bool) -> _BranchSet:
     if "applyToTectonicRegionType" in element.attributes:
         branch_set.region = element.attribute("applyToTectonicRegionType")
     for child, weight in read_branches(element):
+        child.expect(("uncertaintyModel", "uncertaintyWeight"), ("branchID",))
         model = child.child("uncertaintyModel")
         branch = _Branch(child.attribute("branchID"), model, kind, weight)
         if kind in _FILE_TYPES:

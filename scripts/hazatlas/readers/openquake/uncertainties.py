@@ -9,6 +9,7 @@ from hazatlas.core.errors import InputError
 from hazatlas.model.magnitudes import GutenbergRichter
 from hazatlas.model.sources import AreaSource, FloatingFault, PointSources, SimpleSurface
 from hazatlas.readers.openquake import nrml_geometry as geo
+from hazatlas.readers.openquake import nrml_surfaces as surfaces
 from hazatlas.readers.openquake.nrml import Entry
 from hazatlas.readers.openquake.nrml_magnitudes import read_incremental
 from hazatlas.readers.openquake.safe_xml import Element
@@ -48,19 +49,19 @@ _GEOMETRIES: dict[str, tuple[str, str, str, Callable[[Element], Any]]] = {
         "simpleFaultSource",
         "surface",
         "simpleFaultGeometry",
-        geo.read_simple_surface,
+        surfaces.read_simple_surface,
     ),
     "complexFaultGeometryAbsolute": (
         "complexFaultSource",
         "surface",
         "complexFaultGeometry",
-        geo.read_complex_surface,
+        surfaces.read_complex_surface,
     ),
     "characteristicFaultGeometryAbsolute": (
         "characteristicFaultSource",
         "surface",
         "surface",
-        geo.read_surface,
+        surfaces.read_surface,
     ),
 }
 RATE_CHANGES = (*_GUTENBERG_RICHTER, "incrementalMFDAbsolute")
@@ -128,6 +129,8 @@ def _check_dimensions(holder: Any) -> None:
         raise InputError(f"The aspect ratio becomes {holder.aspect_ratio:g}. Keep it above 0.")
     if hasattr(holder, "upper_depth"):
         upper, lower = holder.upper_depth, holder.lower_depth
+        geo.check_depth(upper)
+        geo.check_depth(lower)
         outside = any(not upper <= depth <= lower for depth, _ in getattr(holder, "depths", ()))
         if upper >= lower or outside:
             raise InputError(

@@ -1,0 +1,113 @@
+"""Fault surfaces from NRML elements. Each comes out dipping to the right of its direction."""
+
+import math
+
+import numpy as np
+import shapely
+
+from hazatlas.core.arrays import Floats
+from hazatlas.core.constants import EARTH_RADIUS_KM
+from hazatlas.core.geodesy import seen_from_above
+from hazatlas.model.sources import ComplexSurface, PlanarSurfaces, SimpleSurface
+from hazatlas.readers.openquake import nrml_geometry as geo
+from hazatlas.readers.openquake.safe_xml import Element
+
+_CORNER_TAGS = ("topLeft", "topRight", "bottomRight", "bottomLeft")
+_EDGE_TAGS = ("faultTopEdge", "intermediateEdge", "faultBottomEdge")
+_UPRIGHT = 0.5  # degrees off the vertical, within which rounding decides the side
+_SAME_ANGLE = 5.0  # degrees between a stated strike or dip and that of the corners
+_DIPS_LEFT = (
+    "The surface dips to the left of its direction, so its points are taken in reverse order. "
+    "By the Aki & Richards rule, a fault dips to the right."
+)
+
+
+def read_simple_surface(geometry: Element) -> SimpleSurface:
+    """A <simpleFaultGeometry>."""
+    geometry.expect(("LineString", "dip", *geo.LAYER_TAGS), ("spacing",))
+    positions = geometry.child("LineString").descend("posList")
+    trace = _read_line(positions, 2)
+    if not shapely.LineString(seen_from_above(trace)[:, :2]).is_simple:
+        raise positions.error("The fault trace crosses itself. List its points in order along it.")
+    dip = geometry.child("dip").number(None, 1e-3, 90)
+    return SimpleSurface(trace, dip, *geo.read_layer(geometry))
+
+
+def read_complex_surface(geometry: Element) -> ComplexSurface:
+    """A <complexFaultGeometry>."""
+    geometry.expect(_EDGE_TAGS, ("spacing",))
+    top, bottom = geometry.child("faultTopEdge"), geometry.child("faultBottomEdge")
+    if geometry.children[0] is not top or geometry.children[-1] is not bottom:
+        raise geometry.error("The edges are out of order. List them from top to bottom.")
+    edges = [_read_line(edge.descend("LineString", "posList"), 3) for edge in geometry.children]
+    ends = _in_km(np.concatenate([edge[[0, -1]] for edge in edges])).reshape(-1, 2, 3)
+    along = ends[:, 1] - ends[:, 0]
+    for index in np.flatnonzero(along @ along[0] <= 0):
+        if not along[index] @ along[0]:
+            raise geometry.children[index].error("This edge ends where it starts. Open it.")
+        geometry.children[index].remark("This edge runs against the top edge, and is reversed.")
+        edges[index] = edges[index][::-1].copy()
+    if edges[0][:, 2].mean() > edges[-1][:, 2].mean():
+        raise geometry.error(
+            "The top edge lies below the bottom edge. Swap them, or check the sign. "
+            + geo.DEPTH_RULE
+        )
+    geo.remark_if_aloft(edges[-1][:, 2].max(), geometry)
+    if _dips_left(edges[0], edges[-1]):
+        geometry.remark(_DIPS_LEFT)
+        edges = [edge[::-1].copy() for edge in edges]
+    return ComplexSurface(tuple(edges))
+
+
+def read_surface(surface: Element) -> SimpleSurface | ComplexSurface | PlanarSurfaces:
+    """The <surface> of a characteristic fault."""
+    surface.expect(("simpleFaultGeometry", "complexFaultGeometry", "planarSurface"))
+    tags = [child.tag for child in surface.children]
+    if tags == ["simpleFaultGeometry"]:
+        return read_simple_surface(surface.children[0])
+    if tags == ["complexFaultGeometry"]:
+        return read_complex_surface(surface.children[0])
+    if set(tags) != {"planarSurface"}:
+        raise surface.error("Give one simple geometry, one complex geometry, or only planes.")
+    return PlanarSurfaces(np.array([_read_corners(plane) for plane in surface.children]))
+
+
+def _read_corners(plane: Element) -> Floats:
+    plane.expect(_CORNER_TAGS, ("strike", "dip", "spacing"))
+    corners = np.array([geo.read_corner(plane.child(tag)) for tag in _CORNER_TAGS])
+    top_left, top_right, bottom_right, bottom_left = _in_km(corners)
+    along, down = top_right - top_left, bottom_left - top_left
+    if along @ (bottom_right - bottom_left) <= 0 or corners[2:, 2].min() <= corners[:2, 2].max():
+        raise plane.error(
+            "The corners do not outline a dipping plane. Check left, right, top and bottom. "
+            + geo.DEPTH_RULE
+        )
+    geo.remark_if_aloft(corners[:, 2].max(), plane)
+    angles = {"strike": math.atan2(*along[:2]), "dip": math.atan2(down[2], math.hypot(*down[:2]))}
+    for name in sorted(angles.keys() & plane.attributes.keys()):
+        if abs((plane.number(name) - math.degrees(angles[name]) + 180) % 360 - 180) > _SAME_ANGLE:
+            plane.remark(f"The {name} is not that of the corners, and is ignored.")
+    if _dips_left(corners[:2], corners[:1:-1]):
+        plane.remark(_DIPS_LEFT)
+        return corners[[1, 0, 3, 2]]
+    return corners
+
+
+def _dips_left(top: Floats, bottom: Floats) -> bool:
+    """Seen from above, the way along the top edge and back along the bottom is anticlockwise."""
+    ring = _in_km(np.concatenate([top, bottom[::-1]]))
+    east, north, upwards = np.cross(ring, np.roll(ring, -1, axis=0)).sum(axis=0)
+    return math.degrees(math.atan2(upwards, math.hypot(east, north))) > _UPRIGHT
+
+
+def _read_line(positions: Element, columns: int) -> Floats:
+    points = geo.read_positions(positions, columns)
+    line = points[np.r_[True, np.diff(points, axis=0).any(axis=1)]]
+    if len(line) < 2:
+        raise positions.error("The line has only one distinct point. Add its other end.")
+    return line
+
+
+def _in_km(points: Floats) -> Floats:
+    """(lon, lat, depth) as local east, north and down."""
+    return np.column_stack([EARTH_RADIUS_KM * seen_from_above(points)[:, :2], points[:, 2]])
