@@ -16,6 +16,10 @@ def command(
         typer.Option(metavar="FILE.py", help="Python that registers ground-motion models."),
     ] = None,
     accuracy: Accuracy = None,
+    sites: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.csv", help="Sites to use in place of the job's."),
+    ] = None,
 ) -> None:
     """Compute the mean hazard curves of an OpenQuake job, at its own sites and levels.
 
@@ -34,4 +38,4 @@ def command(
         from hazatlas.datasets.load import load_plugins
 
         load_plugins(ModelSettings.model_construct(plugins=tuple(plugin)))
-    write_job_curves(job, out, accuracy or "standard")
+    write_job_curves(job, out, accuracy or "standard", sites)

@@ -103,6 +103,8 @@ class Ground:
     # The period and the height of the peak of the H/V spectral ratio.
     thv: float = _parameter(math.nan, "H/V period", "s", (0.1, 1.0), ("THV",), limits=(0, 20))
     phv: float = _parameter(math.nan, "H/V peak", "", (1.0, 4.0), ("PHV",), limits=(0, 50))
+    # Below the level that the sources' depths start from, so negative on a mountain.
+    site_depth: float = _parameter(0.0, "depth", "km", (0.0, -2.0), ("depth",), limits=(-9, 12))
 
     def for_probing(self) -> "Ground":
         """With an example for each value that is unknown and that no model infers."""

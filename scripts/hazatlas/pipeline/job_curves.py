@@ -16,14 +16,14 @@ _BLOCK_SITES = 4096
 logger = logging.getLogger(__name__)
 
 
-def write_job_curves(path: Path, out: Path, accuracy: str) -> None:
+def write_job_curves(path: Path, out: Path, accuracy: str, sites: Path | None = None) -> None:
     """Read a job, say its notices, and write its curves table."""
     from hazatlas.hazard.validity import range_notices
     from hazatlas.outputs.tables.curves import write_curves_table
 
     if out.is_dir():
         raise InputError("This is a folder. Give --out a file name.", file=out)
-    job = read_job(path, accuracy=accuracy)
+    job = read_job(path, accuracy=accuracy, sites=sites)
     if out.exists() and any(map(out.samefile, job.files)):
         raise InputError("This is one of the job's own files. Give --out another name.", file=out)
     for notice in (*job.model.notices, *range_notices(job.model, _sites_of(job))):

@@ -109,7 +109,7 @@ def test_ground_motion_trees_that_are_refused(tmp_path, sets, message):
     ("key", "value", "message"),
     [
         ("calculation_mode", "event_based", "event_based is not supported"),
-        ("minimum_distance", "5", "minimum_distance is not supported"),
+        ("minimum_distance", "-5", "negative"),
         ("horiz_comp_to_geom_mean", "true", "horiz_comp_to_geom_mean is not supported"),
         ("minimun_magnitude", "5", "Did you mean minimum_magnitude"),
         ("truncation_level", "-1", "negative"),
@@ -123,7 +123,7 @@ def test_ground_motion_trees_that_are_refused(tmp_path, sets, message):
         (LEVELS, '{"PGA": [0.2, 0.1]}', "do not ascend"),
         (LEVELS, '{"SA(1)": [0.1], "SA(1.0)": [0.1]}', "twice"),
         (LEVELS, '{"PGA": logscale(0.1, 1, 1e9)}', "logscale takes"),
-        ("sites", "10 45 -0.1", "depth or elevation"),
+        ("sites", "10 45 -100", "Give -9 to 12 km"),
         ("sites", "10, 45", "not a site"),
         ("sites", "10 95", "off the globe"),
         ("region", "10 45, 11 45, 11 46", "needs a region_grid_spacing"),
@@ -211,6 +211,34 @@ def test_the_reference_vs30_overrides_a_site_list_and_says_so(tmp_path):
     assert "the ground in sites_csv is not used" in job.model.notices[-1]
     job = read_job(write_job(tmp_path, GROUND, reference_vs30_value=None, **keys))
     assert job.sites.vs30.tolist() == [300, 600]
+
+
+def test_other_sites_replace_the_jobs_even_where_its_file_is_missing(tmp_path):
+    files = GROUND | {"new.csv": "10.01,45\n", "soft.csv": "lon,lat,vs30\n10.01,45,200\n"}
+    new, soft = tmp_path / "new.csv", tmp_path / "soft.csv"
+    job = read_job(write_job(tmp_path, files, sites=None, sites_csv="lost.csv"), sites=new)
+    assert (job.sites.lon.tolist(), job.sites.vs30.tolist()) == ([10.01], [800])
+    assert job.files[-1] == new
+
+    path = write_job(tmp_path, files, site_model_file="ground.csv", gsim="ChiouYoungs2008")
+    found = [read_job(path, sites=each).sites for each in (new, soft)]
+    assert [(each.vs30.item(), each.z1pt0.item()) for each in found] == [(300, 400), (200, 400)]
+    new.write_text("12,45\n")
+    with pytest.raises(InputError, match="km from the site model's nearest point"):
+        read_job(path, sites=new)
+
+    job = read_job(write_job(tmp_path, files, site_model_file="lost.csv"), sites=new)
+    assert "site_model_file is missing" in job.model.notices[0]
+
+
+def test_probabilities_and_quantiles(tmp_path):
+    keys = {"poes": "0.1, 0.02", "investigation_time": 50, "quantile_hazard_curves": "0.16 0.84"}
+    job = read_job(write_job(tmp_path, **keys, use_rates="true"), also_used=["poes"])
+    assert np.round(job.return_periods).tolist() == [475, 2475]
+    assert (job.quantiles, job.use_rates) == ((0.16, 0.84), True)
+    assert "poes" not in job.model.notices[0]
+    with pytest.raises(InputError, match="10 is no probability"):
+        read_job(write_job(tmp_path, poes="10"))
 
 
 def test_a_caller_with_its_own_sites_is_told_of_the_site_model(tmp_path):

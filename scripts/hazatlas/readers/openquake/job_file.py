@@ -19,6 +19,14 @@ MAX_LEVELS = 10_000
 _SCALES: dict[str, Callable[..., Any]] = {"logscale": np.geomspace, "linscale": np.linspace}
 _BOOLEANS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
 _KEY = re.compile(r"\s*([^#;\[=:\s][^=:]*?)\s*[=:]")
+# Other names that OpenQuake takes for a key.
+_ALIASES = {
+    "quantile_hazard_curves": "quantiles",
+    "region_constraint": "region",
+    "reqv_hdf5": "reqv_file",
+    "site_model_csv": "site_model_file",
+    "sites_file": "sites_csv",
+}
 
 T = TypeVar("T")
 
@@ -43,6 +51,11 @@ class JobFile:
                 seen.add(key)
                 if value.strip():
                     self.values[key] = value.strip()
+        for alias, key in _ALIASES.items():
+            if alias in self.values:
+                if key in self.values:
+                    raise self.error(alias, f"{alias} is another name for {key}. Keep one.")
+                self.values[key], self._lines[key] = self.values.pop(alias), self._lines[alias]
 
     def __contains__(self, key: str) -> bool:
         return key in self.values
@@ -185,6 +198,14 @@ def not_negative(value: object) -> float:
     """Zero or more."""
     if (found := number(value)) < 0:
         raise InputError(f"{found:g} is negative. Give zero or more.")
+    return found
+
+
+def probabilities(text: str) -> tuple[float, ...]:
+    """Numbers from 0 to 1, parted by spaces or commas."""
+    found = tuple(map(number, re.findall(r"[^\s,\[\]]+", text.partition("#")[0])))
+    if outside := [value for value in found if not 0 <= value <= 1]:
+        raise InputError(f"{outside[0]:g} is no probability. Give 0 to 1, such as 0.1 for 10%.")
     return found
 
 

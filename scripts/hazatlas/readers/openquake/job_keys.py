@@ -1,16 +1,18 @@
-"""Which keys a job may hold. Any key that is not listed as used or harmless is refused."""
+"""Each key of a job is used, refused because it would change the answer, or named as unused."""
 
 # ruff: noqa: SIM905 (a list literal would take a line for each key)
 
 import difflib
+from collections.abc import Collection
 
+from hazatlas.core.errors import Refusals
 from hazatlas.core.sites import SITE_PARAMETERS
-from hazatlas.readers.openquake.job_file import JobFile, boolean, number
+from hazatlas.readers.openquake.job_file import JobFile, boolean
 
 USED = (
     """
     calculation_mode description discard_trts gsim gsim_logic_tree_file
-    intensity_measure_types_and_levels maximum_distance minimum_magnitude
+    intensity_measure_types_and_levels maximum_distance minimum_distance minimum_magnitude
     number_of_logic_tree_samples region region_grid_spacing site_model_file sites sites_csv
     source_model_file source_model_logic_tree_file truncate_upper_tail_only truncation_level
     width_of_mfd_bin
@@ -21,15 +23,16 @@ USED = (
 # Keys that leave the converged mean annual rates as they are, by the reason.
 WITHOUT_EFFECT = {
     "numerical resolution": """
-        area_source_discretization collapse_level complex_fault_mesh_spacing oversampling
-        pointsource_distance ps_grid_spacing random_seed rupture_mesh_spacing sampling_method
+        area_source_discretization collapse_gsim_logic_tree collapse_level
+        complex_fault_mesh_spacing oversampling pointsource_distance ps_grid_spacing random_seed
+        rupture_mesh_spacing sampling_method
     """.split(),
     "outputs": """
         coordinate_bin_width disagg_bin_edges disagg_by_src disagg_outputs distance_bin_width
         epsilon_star export_dir exports hazard_maps iml_disagg individual_curves individual_rlzs
         investigation_time mag_bin_width max max_hazard_curves mean mean_hazard_curves
         num_epsilon_bins num_rlzs_disagg poes poes_disagg postproc_args postproc_func
-        quantile_hazard_curves quantiles return_periods rlz_index std uniform_hazard_spectra
+        quantiles return_periods rlz_index std uniform_hazard_spectra
         use_rates
     """.split(),
     "scheduling": """
@@ -41,25 +44,26 @@ WITHOUT_EFFECT = {
         floating_x_step floating_y_step ground_motion_fields infer_occur_rates master_seed
         minimum_intensity reference_depth_to_1pt4km_per_sec ses_per_logic_tree_path ses_seed
         soil_intensities vs30_tolerance
+        amplification_method asset_hazard_distance discard_assets intensity_measure_types
     """.split(),
 }
 
-# What OpenQuake does with the best-known keys that would change the answer.
-_CHANGES = {
+_UNREAD = "not read by OpenQuake 3.26's classical calculation either"
+
+# What OpenQuake does with each other key that changes the curves of a classical job.
+CHANGES = {
     "amplification_csv": "amplifies the curves",
-    "amplification_method": "amplifies the curves",
-    "collapse_gsim_logic_tree": "averages ground-motion models before the integral",
-    "discard_assets": "takes the sites from assets",
     "exposure_file": "takes the sites from assets",
+    "hazard_calculation_id": "takes the sources and sites from another run",
     "horiz_comp_to_geom_mean": "converts between horizontal components",
+    "keep_trt": "keeps one tectonic region",
     "maximum_rupture_depth": "leaves out deep ruptures",
-    "minimum_distance": "puts a floor under distances",
     "override_vs30": "repeats the sites on other grounds",
     "prefer_global_site_params": "overrides the site model",
     "reqv_file": "replaces distances with equivalent ones",
-    "reqv_hdf5": "replaces distances with equivalent ones",
     "reqv_ignore_sources": "replaces distances with equivalent ones",
     "shift_hypo": "moves hypocentres",
+    "site_class": "sets the ground by a class of ASCE 7",
     "site_labels": "gives sites their own ground-motion trees",
     "smlt_branch": "keeps one branch of the source tree",
     "source_id": "keeps only some sources",
@@ -69,37 +73,38 @@ _CHANGES = {
 _SWITCHES = ("horiz_comp_to_geom_mean", "prefer_global_site_params", "shift_hypo")
 
 
-def check_keys(job: JobFile) -> list[str]:
-    """Refuse the first key that is not supported. Return a notice of those without effect."""
-    if (mode := job.read("calculation_mode", str)) != "classical":
-        raise job.error(
-            "calculation_mode", f"The calculation_mode {mode} is not supported. Use classical."
-        )
-    known = [*USED, *(key for keys in WITHOUT_EFFECT.values() for key in keys)]
-    for key in job.values:
-        if key in known or _is_off(job, key):
-            continue
-        if job.values[key].endswith(".hdf5") and not key.endswith(("_file", "_hdf5")):
-            raise job.error(key, f"Equivalent distances ({key}) are not supported. Remove them.")
-        if key in _CHANGES:
+def check_keys(job: JobFile, refusals: Refusals, also_used: Collection[str] = ()) -> list[str]:
+    """Refuse each key that is not supported. Return a notice of those without effect."""
+    reasons = {key: reason for reason, keys in WITHOUT_EFFECT.items() for key in keys}
+    unused: dict[str, list[str]] = {reason: [] for reason in (*WITHOUT_EFFECT, _UNREAD)}
+    with refusals.gathered():
+        if (mode := job.read("calculation_mode", str)) != "classical":
             raise job.error(
-                key,
-                f"{key} is not supported. It {_CHANGES[key]}, which would change the answer. "
-                "Remove it to go without.",
+                "calculation_mode", f"The calculation_mode {mode} is not supported. Use classical."
             )
-        close = difflib.get_close_matches(key, [*known, *_CHANGES], n=1, cutoff=0.8)
-        cure = f"Did you mean {close[0]}?" if close else "docs/openquake.md lists those that are."
-        raise job.error(key, f"The key {key} is not supported, and might change the answer. {cure}")
-    groups = [
-        f"{', '.join(found)} ({reason})"
-        for reason, keys in WITHOUT_EFFECT.items()
-        if (found := [key for key in keys if key in job])
-    ]
-    lead = f"{job.path.name}: the results are converged mean annual rates, so these have no effect"
-    return [f"{lead}: {'; '.join(groups)}."] if groups else []
+    for key in (key for key in job.values if key not in (*USED, *also_used)):
+        with refusals.gathered():
+            if key in reasons:
+                unused[reasons[key]].append(key)
+            elif key not in _SWITCHES or job.read(key, boolean):
+                _check_harmless(job, key, [*USED, *CHANGES, *reasons])
+                unused[_UNREAD].append(key)
+    groups = [f"{', '.join(sorted(keys))} ({reason})" for reason, keys in unused.items() if keys]
+    return [f"{job.path.name}: these keys have no effect: {'; '.join(groups)}."] if groups else []
 
 
-def _is_off(job: JobFile, key: str) -> bool:
-    if key in _SWITCHES:
-        return not job.read(key, boolean)
-    return key == "minimum_distance" and job.read(key, number) == 0
+def _check_harmless(job: JobFile, key: str, known: list[str]) -> None:
+    """Refuse a key that changes the answer, names a file, or is likely a slip for such a key."""
+    if key in CHANGES:
+        raise job.error(
+            key,
+            f"{key} is not supported. It {CHANGES[key]}, which would change the answer. "
+            "Remove it to go without.",
+        )
+    close = difflib.get_close_matches(key, known, n=1, cutoff=0.8)
+    if close and close[0] not in job and close[0] in (*USED, *CHANGES):
+        raise job.error(key, f"There is no key {key}. Did you mean {close[0]}? If not, remove it.")
+    if key.endswith(("_file", "_csv", "_hdf5")) or job.values[key].endswith(".hdf5"):
+        raise job.error(
+            key, f"The input {key} is not supported, and might change the answer. Remove it."
+        )

@@ -12,7 +12,7 @@ import numpy as np
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.geodesy import arc_km, unit_vectors
-from hazatlas.core.sites import SITE_PARAMETERS, Ground, Sites
+from hazatlas.core.sites import SITE_PARAMETERS, Ground, Sites, ground_arrays
 from hazatlas.readers.openquake.job_file import JobFile, positive
 from hazatlas.readers.openquake.nrml_geometry import simple_ring
 from hazatlas.readers.openquake.region_grid import grid_over, hull_of
@@ -43,58 +43,102 @@ class JobSites:
     files: tuple[Path, ...]
     notices: tuple[str, ...]
     limits: tuple[str, ...] = ()
+    site_model: Sites | None = None
 
 
-def read_own_sites(job: JobFile, inputs: Collection[str]) -> JobSites:
-    """The job's sites. `inputs` are those of its ground-motion models."""
-    ground = _reference_ground(job, _ANY_VS30)
-    files, listed, model = _site_files(job, ground, inputs)
-    _check_given(job, inputs, model.parameters if model else ())
-    notices = [
-        f"{job.path.name}: these site columns have no effect: {', '.join(unused)}."
-        for source in (model or listed,)
-        if source and (unused := source.unused_columns)
-    ]
-    if listed and listed.has_ground and listed is not model:
-        winner = "site_model_file" if model else "reference_vs30_value (as in OpenQuake)"
-        notices.append(
-            f"{job.path.name}: the ground in sites_csv is not used, since {winner} is set. "
-            "Name that file in site_model_file, in place of sites_csv, to use it."
-        )
-    ways = [key for key in ("sites", "sites_csv", "region_grid_spacing") if key in job]
-    if len(ways) > 1:
-        raise job.error(ways[1], f"Both {ways[0]} and {ways[1]} give the sites. Keep one.")
-    if "region" in job and "region_grid_spacing" not in job:
-        raise job.error("region", "A region needs a region_grid_spacing in km. Add one.")
+def read_own_sites(job: JobFile, inputs: Collection[str], instead: Path | None = None) -> JobSites:
+    """The job's sites, or those of the file `instead`. `inputs` are those of its models."""
+    ground, notices = _reference_ground(job, _ANY_VS30), []
     sites: Sites | None
-    if "sites" in job:
-        sites = _numbered(ground, *job.read("sites", _places).T)
-    elif "region_grid_spacing" in job:
-        sites = _numbered(ground, *_grid(job, model))
+    if instead:
+        job = _without_missing(job, "sites_csv")
+        if (present := _without_missing(job, "site_model_file")) is not job:
+            job = present
+            notices.append(
+                f"{job.path.name}: its site_model_file is missing, so the ground is that of "
+                f"{instead.name}, or else the job's reference ground."
+            )
+    files, listed, model = _site_files(job, ground, inputs, notices)
+    if instead:
+        files, listed = (*files, instead), read_site_model([instead], ground, inputs)
+        _check_given(job, inputs, listed.parameters | (model.parameters if model else set()))
+        sites = _replacement(job, listed, model, inputs, notices)
+        if replaced := [key for key in _SITE_KEYS[:-1] if key in job]:
+            notices.append(f"{job.path.name}: {instead.name} replaces {', '.join(replaced)}.")
     else:
-        source = listed or model
-        sites = source.points if source else None
-    if sites and model and sites is not model.points:
-        sites, distances = _on_nearest_ground(sites, model.points)
-        notices += _check_distances(job, sites, distances)
-    return JobSites(ground, sites, files, tuple(notices))
+        _check_given(job, inputs, model.parameters if model else ())
+        sites = _stated_sites(job, ground, listed, model)
+        if sites and model and sites is not model.points:
+            if model.points.site_depth.any():
+                notices.append(f"{job.path.name}: the site model's depths pass to no other site.")
+            sites, distances = on_nearest_ground(sites, model.points)
+            notices += _check_distances(job, sites, distances)
+    if unused := sorted({name for each in (model, listed) if each for name in each.unused_columns}):
+        names = ", ".join(unused)
+        notices.insert(0, f"{job.path.name}: these site columns have no effect: {names}.")
+    return JobSites(
+        ground, sites, files, tuple(notices), site_model=model.points if model else None
+    )
 
 
 def read_ground_only(job: JobFile, inputs: Collection[str], vs30: float | None) -> JobSites:
     """The reference ground, for a caller that brings its own sites, and perhaps their Vs30."""
     ground = _reference_ground(job, vs30 or _ANY_VS30)
     # A site list that is missing does not matter here. One that holds ground must be mentioned.
-    listed = job.values.get("sites_csv")
-    if listed and not (job.path.parent / listed).is_file():
-        job = job.without("sites_csv")
-    files, _, model = _site_files(job, ground, inputs)
+    job = _without_missing(job, "sites_csv")
+    files, _, model = _site_files(job, ground, inputs, [])
     cure = " The job's site model is not used for maps or the config's sites." if model else ""
     _check_given(job, inputs, ("vs30",) if vs30 else (), cure)
     notices = []
     if unused := [key for key in _SITE_KEYS if key in job]:
         notices.append(f"{job.path.name}: the config's grid and sites replace {', '.join(unused)}.")
     limits = (_NOT_APPLIED,) if model else ()
-    return JobSites(ground, None, files, (*notices, *limits), limits)
+    return JobSites(
+        ground, None, files, (*notices, *limits), limits, model.points if model else None
+    )
+
+
+def _without_missing(job: JobFile, key: str) -> JobFile:
+    try:
+        job.paths(key)
+    except InputError:
+        return job.without(key) if key in job else job
+    return job
+
+
+def _stated_sites(
+    job: JobFile, ground: Ground, listed: SiteModel | None, model: SiteModel | None
+) -> Sites | None:
+    ways = [key for key in ("sites", "sites_csv", "region_grid_spacing") if key in job]
+    if len(ways) > 1:
+        raise job.error(ways[1], f"Both {ways[0]} and {ways[1]} give the sites. Keep one.")
+    if "region" in job and "region_grid_spacing" not in job:
+        raise job.error("region", "A region needs a region_grid_spacing in km. Add one.")
+    if "sites" in job:
+        lon, lat, depth = job.read("sites", _places).T
+        return _numbered(ground, lon, lat).with_ground(site_depth=depth.copy())
+    if "region_grid_spacing" in job:
+        return _numbered(ground, *_grid(job, model))
+    source = listed or model
+    return source.points if source else None
+
+
+def _replacement(
+    job: JobFile,
+    listed: SiteModel,
+    model: SiteModel | None,
+    inputs: Collection[str],
+    notices: list[str],
+) -> Sites:
+    """The file's own columns win. The site model gives the rest, and then the reference ground."""
+    lacking = (model.parameters - listed.parameters - {"site_depth"}) if model else set()
+    if not model or not lacking & {"vs30", *inputs}:
+        return listed.points
+    sites, distances = on_nearest_ground(listed.points, model.points)
+    # Where the site model has one ground, the distance to it says nothing.
+    if any(np.unique(getattr(model.points, name)).size > 1 for name in lacking):
+        notices += _check_distances(job.without("region_grid_spacing"), sites, distances)
+    return listed.points.with_ground(**{name: getattr(sites, name) for name in lacking})
 
 
 def _reference_ground(job: JobFile, vs30: float) -> Ground:
@@ -109,18 +153,30 @@ def _reference_ground(job: JobFile, vs30: float) -> Ground:
 
 
 def _site_files(
-    job: JobFile, ground: Ground, inputs: Collection[str]
+    job: JobFile, ground: Ground, inputs: Collection[str], notices: list[str]
 ) -> tuple[tuple[Path, ...], SiteModel | None, SiteModel | None]:
     """The files read, the site list, and the site model, which may be that list."""
     lists = (job.one_path("sites_csv"),) if "sites_csv" in job else ()
     models = job.paths("site_model_file") if "site_model_file" in job else ()
     listed = read_site_model(lists, ground, inputs) if lists else None
     model = read_site_model(models, ground, inputs) if models else None
-    if listed and listed.has_ground and not model:
-        if SITE_PARAMETERS["vs30"].job_key in job:
-            listed = replace(listed, points=_on(ground, listed.points))
-        else:
-            model = listed
+    if listed and listed.has_ground:
+        overridden = listed.parameters - {"site_depth"}
+        winner = "site_model_file" if model else "reference_vs30_value (as in OpenQuake)"
+        if not model and SITE_PARAMETERS["vs30"].job_key not in job:
+            model, overridden = listed, frozenset()
+        elif not model:  # the reference values win, and any other column stays
+            overridden = frozenset(name for name in overridden if SITE_PARAMETERS[name].job_key)
+            reference = ground_arrays(Sites.on(ground, listed.points.lon, listed.points.lat))
+            points = listed.points.with_ground(**{name: reference[name] for name in overridden})
+            listed = replace(listed, points=points, parameters=listed.parameters - overridden)
+            model = listed if listed.has_ground else None
+        if overridden:
+            notices.append(
+                f"{job.path.name}: the ground in sites_csv is not used "
+                f"({', '.join(sorted(overridden))}), since {winner} is set. "
+                "Name that file in site_model_file, in place of sites_csv, to use it."
+            )
     return (*lists, *models), listed, model
 
 
@@ -150,10 +206,6 @@ def _numbered(ground: Ground, lon: Floats, lat: Floats) -> Sites:
     return Sites.on(ground, lon.copy(), lat.copy(), [f"site {n + 1}" for n in range(lon.size)])
 
 
-def _on(ground: Ground, sites: Sites) -> Sites:
-    return Sites.on(ground, sites.lon, sites.lat, sites.names)
-
-
 def _grid(job: JobFile, model: SiteModel | None) -> tuple[Floats, Floats]:
     def lay(spacing: str) -> tuple[Floats, Floats]:
         if ring is not None:
@@ -162,17 +214,18 @@ def _grid(job: JobFile, model: SiteModel | None) -> tuple[Floats, Floats]:
             raise InputError("There is no region or site model to cover. Add one.")
         return grid_over(hull_of(model.points.lon, model.points.lat), positive(spacing))
 
-    ring = job.get("region", lambda text: simple_ring(_places(text)), None)
+    ring = job.get("region", lambda text: simple_ring(_places(text)[:, :2]), None)
     return job.read("region_grid_spacing", lay)
 
 
-def _on_nearest_ground(sites: Sites, points: Sites) -> tuple[Sites, Floats]:
+def on_nearest_ground(sites: Sites, points: Sites) -> tuple[Sites, Floats]:
     """The sites on the ground of their nearest points, and how far those are in km."""
     from scipy.spatial import KDTree
 
     tree = KDTree(unit_vectors(points.lon, points.lat))
     chords, nearest = tree.query(unit_vectors(sites.lon, sites.lat))
-    moved = replace(points.take(nearest), lon=sites.lon, lat=sites.lat, names=sites.names)
+    own = {name: getattr(sites, name) for name in ("lon", "lat", "names", "site_depth")}
+    moved = replace(points.take(nearest), **own)
     return moved, arc_km(1 - chords**2 / 2)
 
 

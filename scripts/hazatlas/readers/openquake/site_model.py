@@ -20,7 +20,6 @@ from hazatlas.readers.openquake.safe_xml import nrml_content, stream_elements
 from hazatlas.readers.site_list import LAT, LON
 
 FROM_VS30 = -999  # OpenQuake's mark for a basin depth that each model infers from Vs30
-_DEPTH = Column("depth", required=False, blanks=True)
 _GROUND = {
     name: Column(each.columns[0], each.columns[1:], kind="text", required=False)
     if each.is_discrete
@@ -29,6 +28,7 @@ _GROUND = {
     )
     for name, each in SITE_PARAMETERS.items()
 }
+_GROUND["site_depth"] = replace(_GROUND["site_depth"], blanks=True)
 _NAME = Column(
     "custom_site_id", ("name", "site", "site_id"), kind="text", required=False, blanks=True
 )
@@ -40,12 +40,12 @@ class SiteModel:
 
     points: Sites
     parameters: frozenset[str]  # those that the files state
-    unused_columns: tuple[str, ...]  # among them any depth, which OpenQuake also ignores here
+    unused_columns: tuple[str, ...]
 
     @property
     def has_ground(self) -> bool:
         """Whether the files hold more than places."""
-        return bool(self.parameters)
+        return bool(self.parameters - {"site_depth"})
 
 
 def ground_value(parameter: SiteParameter, value: Any) -> float:
@@ -54,6 +54,8 @@ def ground_value(parameter: SiteParameter, value: Any) -> float:
         return boolean(value)
     if parameter.coded:
         return _class_code(parameter, value)
+    if parameter is SITE_PARAMETERS["site_depth"] and value != value:  # a blank cell
+        return 0.0
     found, (lowest, highest) = number(value), parameter.limits
     if found == FROM_VS30 and parameter.inferable:
         return math.nan
@@ -85,8 +87,8 @@ def is_measured(text: str) -> bool:
     return text == "measured"
 
 
-def place(words: Sequence[str]) -> tuple[float, float]:
-    """Longitude and latitude, from those and optionally a depth of zero."""
+def place(words: Sequence[str]) -> tuple[float, float, float]:
+    """Longitude, latitude and the depth in km, which may be left out."""
     if len(words) not in (2, 3):
         raise InputError(
             f"{' '.join(words)[:40]!r} is not a site. Give its longitude and latitude."
@@ -97,12 +99,7 @@ def place(words: Sequence[str]) -> tuple[float, float]:
             f"{lon:g} {lat:g} is off the globe. "
             "Give longitude (-180 to 180), then latitude (-90 to 90)."
         )
-    if any(depth):
-        raise InputError(
-            f"A site depth or elevation ({depth[0]:g} km) is not supported, and would change "
-            "distances. Remove it to put the site at sea level."
-        )
-    return lon, lat
+    return lon, lat, ground_value(SITE_PARAMETERS["site_depth"], sum(depth))
 
 
 def read_site_model(
@@ -112,6 +109,7 @@ def read_site_model(
 
     A column such as `region` may mean anything, so it is read only if it is among the `inputs`.
     """
+    inputs = {*inputs, "site_depth"}
     wanted = [name for name, each in SITE_PARAMETERS.items() if each.job_key or name in inputs]
     columns = (LON, LAT, *(_GROUND[name] for name in wanted), _NAME)
     tables = [
@@ -155,11 +153,7 @@ def _converted(table: Table, name: str, read: Callable[[Any], float]) -> Floats:
 
 
 def _read_csv(path: Path, columns: Sequence[Column]) -> Table:
-    table = read_table(path, (*columns, _DEPTH), default_header=("lon", "lat", "depth"), quiet=True)
-    if not np.nan_to_num(table.numbers.get("depth", 0.0)).any():
-        table = replace(table, header=tuple(set(table.header) - {table.headers.get("depth")}))
-    table.headers.pop("depth", None)  # so that any depth but zero is listed as unused
-    return table
+    return read_table(path, columns, default_header=("lon", "lat", "depth"), quiet=True)
 
 
 def _read_xml(path: Path, columns: Sequence[Column]) -> Table:
