@@ -11,7 +11,7 @@ from hazatlas.config.soil import FactorSource, SoilMapSettings
 from hazatlas.core.errors import InputError
 from hazatlas.core.grid import Grid
 from hazatlas.datasets.italy import italy_model
-from hazatlas.model.outlines import zone_shapes
+from hazatlas.model.outlines import polygons
 from hazatlas.pipeline.mask import build_mask
 from hazatlas.readers.soil_map import sample_soil
 from hazatlas.readers.vectors import read_polygons
@@ -63,7 +63,8 @@ def test_soil_masks_and_zones_cross_the_date_line(tmp_path, shape, crs):
     assert mask.tolist() == [[False, True, True, True, True, False]]
 
     (tmp_path / "rates.csv").write_text("zone,ms,rate\nA,5,0.1\n")
-    zone = zone_shapes(italy_model(zones=path, rates=tmp_path / "rates.csv"))["A"]
+    (source,) = italy_model(zones=path, rates=tmp_path / "rates.csv").sources
+    zone = polygons(source.rings, straight=True)
     assert (zone ^ FIJI).area < 0.002
 
 

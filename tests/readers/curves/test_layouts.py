@@ -127,6 +127,8 @@ def test_every_spelling_gives_the_same_curve(read, text):
             (table(f"PGA,{header}", LEVELS, RATES / 9), "scale or a time")
             for header in ("Rate x 1000", "Rate (10^-3/yr)", "rate50", "Rate (%)", "Rate per hour")
         ),
+        (table("PGA,Exceedance in 50 years", LEVELS, POES), "scale or a time"),
+        (table("PGA,rate_gal", LEVELS, RATES), "scale or a time"),
         (table("level,rate,unit", LEVELS, RATES, "cm/s"), "line 2: unit is 'cm/s'"),
         (table("level (g),rate,unit", LEVELS, RATES, "m/s2"), "header of level states 'g'"),
         ("# levels in cm/s2\n" + table("level,rate", LEVELS, RATES), "names the unit"),

@@ -123,8 +123,11 @@ def read_hazard(
         unit = f"{years:.12f} yr"
     if years is not None:
         rest = re.sub(r"/\s|\bper\s\s", " ", rest)  # what led up to the time
-    contradicts = kind == "rate" and "annual" in rest and years not in (None, 1)
-    if contradicts or _SCALE.search(_HARMLESS.sub(" ", re.sub(r"\b1/(a|t\w?)\b", " ", rest))):
+    # `Exceedance in 50 years` may be a probability, and `annual rate in 50 years` anything.
+    in_doubt = kind == "rate" and years not in (None, 1) and ("annual" in rest or not is_stated)
+    if place := find_unit(rest, "g"):
+        in_doubt |= conversion(rest[place], "g") != 1
+    if in_doubt or _SCALE.search(_HARMLESS.sub(" ", re.sub(r"\b1/(a|t\w?)\b", " ", rest))):
         raise InputError(
             f"The header {header!r} states a scale or a time that is not understood. Give plain "
             "numbers, headed like `annual rate`, `rate per 50 years` or `probability in 50 years`.",
