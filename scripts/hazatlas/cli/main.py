@@ -10,6 +10,7 @@ from hazatlas import __version__
 from hazatlas.cli import check, curves, pot, run, site
 from hazatlas.core.errors import InputError, explain_os_error
 from hazatlas.core.notices import show_notices
+from hazatlas.core.surroundings import use_own_libraries
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -55,6 +56,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the locale cannot spell
     try:
+        use_own_libraries()
         app(prog_name="hazatlas")
     except InputError as error:
         sys.exit(f"Error: {error}")

@@ -13,6 +13,7 @@ from hazatlas.config.load import load_config
 from hazatlas.core.errors import InputError, explain_os_error
 from hazatlas.core.notices import show_notices
 from hazatlas.core.paths import SCRIPTS
+from hazatlas.core.surroundings import use_own_libraries
 from hazatlas.pipeline import snakemake_private as private
 from hazatlas.pipeline.locks import claim_folder
 from hazatlas.pipeline.run import Run
@@ -25,6 +26,7 @@ def launch(workflow: Any) -> Run:
     show_notices()
     logging.getLogger("hazatlas").propagate = False  # Snakemake would print each notice again
     try:
+        use_own_libraries()
         run = Run(load_config(*private.config_of(workflow)))
         if private.is_leading(workflow):
             from hazatlas.pipeline.preflight import preflight
