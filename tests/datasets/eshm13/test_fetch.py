@@ -3,11 +3,13 @@
 import hashlib
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import pytest
 
 from hazatlas.core.errors import InputError
 from hazatlas.datasets.eshm13 import files
+from hazatlas.files import download
 
 CONTENT = {"first.zip": b"zones" * 4000, "second.xml": b"faults" * 4000}
 
@@ -17,7 +19,15 @@ class Handler(BaseHTTPRequestHandler):
         name = self.path.removeprefix("/")
         self.server.requests.append(name)
         fault, body = self.server.faults.get(name), CONTENT[name]
+        if isinstance(fault, list):  # one a request, until they are spent
+            fault = fault.pop(0) if fault else None
         if fault == "hang up":
+            return
+        if isinstance(fault, int):
+            self.send_response(fault)
+            if fault == 429:
+                self.send_header("Retry-After", "20")
+            self.end_headers()
             return
         self.send_response(404 if fault == "absent" else 200)
         if fault != "cut, with no length":
@@ -39,6 +49,13 @@ def server(monkeypatch):
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.shutdown()
+
+
+@pytest.fixture(autouse=True)
+def pauses(monkeypatch):
+    taken = []
+    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=taken.append))
+    return taken
 
 
 @pytest.fixture
@@ -74,6 +91,30 @@ def test_a_damaged_file_is_replaced(fetch, server, folder):
     fetch()
     assert contents(folder) == CONTENT
     assert server.requests == [*CONTENT, "second.xml"]
+
+
+@pytest.mark.parametrize(
+    ("faults", "expected"),
+    [
+        ([503], [1]),
+        ([500, 502, 504, 408], [1, 2, 4, 8]),
+        ([429], [20]),
+        (["hang up", "cut", "cut, with no length"], [1, 2, 4]),
+    ],
+)
+def test_a_passing_fault_is_outlasted(fetch, server, folder, pauses, caplog, faults, expected):
+    server.faults["first.zip"] = list(faults)
+    fetch()
+    assert contents(folder) == CONTENT
+    assert pauses == expected and not caplog.text
+
+
+@pytest.mark.parametrize(("status", "requests"), [(503, 5), (403, 1), (404, 1)])
+def test_a_lasting_fault_ends_the_attempts(fetch, server, status, requests):
+    server.faults["first.zip"] = status
+    with pytest.raises(InputError, match=f"HTTP status {status}"):
+        fetch()
+    assert server.requests == ["first.zip"] * requests
 
 
 @pytest.mark.parametrize("fault", ["absent", "altered", "cut", "cut, with no length", "hang up"])

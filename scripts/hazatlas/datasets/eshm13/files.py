@@ -1,6 +1,5 @@
 """ESHM13's files: where they come from, their checksums, and their terms of use."""
 
-import logging
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,9 +8,7 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.fingerprint import file_digest
 from hazatlas.core.measures import Imt
 from hazatlas.core.paths import data_folder
-from hazatlas.files.atomic import atomic_path
-
-logger = logging.getLogger(__name__)
+from hazatlas.files.download import DownloadError, download
 
 CREDIT = (
     "ESHM13: Giardini et al. (2013), Seismic Hazard Harmonization in Europe (SHARE): Online Data "
@@ -92,10 +89,10 @@ def fetch_data(settings: Eshm13Settings) -> None:
     for index, file in enumerate(wanted):
         if problem := _fetch(file, settings.mirror):
             missing = [other for other in wanted[index:] if not _is_sound(other)]
+            these, them = ("these files", "them") if missing[1:] else ("this file", "it")
             raise InputError(
-                f"{problem} Get {'these files' if missing[1:] else 'this file'} some other way, "
-                f"and put {'them' if missing[1:] else 'it'} in {file.path.parent} "
-                "(HAZATLAS_DATA sets the parent folder): "
+                f"{problem} Try again later, or get {these} some other way, and put {them} in "
+                f"{file.path.parent} (HAZATLAS_DATA sets the parent folder): "
                 + "; ".join(f"{_url(f, settings.mirror)} (SHA-256 {f.sha256})" for f in missing),
                 file=file.path,
             )
@@ -115,28 +112,9 @@ def _fetch(file: DataFile, mirror: str | None) -> str | None:
         return None
     if file.path.is_dir():
         return "A folder has this file's name. Move it away."
-    import pooch
-
     state = "The file is not the published one" if file.path.exists() else "The file is missing"
-    logger.info("Downloading %s", _url(file, mirror))
     try:
-        with atomic_path(file.path) as partial:
-            pooch.HTTPDownloader(timeout=30)(_url(file, mirror), partial, None)
-            if file_digest(partial) != file.sha256:
-                raise _AlteredError
-    except _AlteredError:
-        return f"{state}, and its download has the wrong checksum."
-    except OSError as error:  # as are all errors of the requests library
-        return f"{state}, and its download failed ({_reason(error)})."
+        download(_url(file, mirror), file.path, file.sha256)
+    except DownloadError as error:
+        return f"{state}, and its download {error}."
     return None
-
-
-def _reason(error: OSError) -> str:
-    response = getattr(error, "response", None)
-    if response is not None:
-        return f"HTTP status {response.status_code}"
-    return error.strerror or type(error).__name__
-
-
-class _AlteredError(Exception):
-    """Leaves the atomic block, so that the download is thrown away."""
