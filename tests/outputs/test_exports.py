@@ -67,6 +67,35 @@ def test_another_crs_keeps_values_where_they_are(sample, tmp_path, crs):
         assert np.unique(under).size > 0.99 * np.unique(old.read(3)).size
 
 
+@pytest.mark.parametrize(
+    "crs",
+    [
+        "WGS 84 / UTM zone 33N",
+        "Monte Mario / Italy zone 2",
+        "ESRI:54009",
+        "EPSG:8857",
+        "EPSG:4979",
+        "EPSG:32633+5773",
+        "+proj=laea +lat_0=42 +lon_0=13 +datum=WGS84 +units=km",
+        "+proj=tmerc +lon_0=9 +ellps=intl +towgs84=-104,-49,-10",
+    ],
+)
+def test_the_maps_state_the_crs_however_it_was_named(sample, tmp_path, crs):
+    original = sample.tif("uhs_475yr")
+    reproject_maps(original.parent, sample.layers[-1:], sample.run.grid, crs, tmp_path / "out")
+    with rasterio.open(tmp_path / "out" / original.name) as raster:
+        given, kept = (
+            Transformer.from_crs(4326, each, always_xy=True).transform(13.4, 42.3)
+            for each in (crs, raster.crs.to_wkt())
+        )
+    np.testing.assert_allclose(kept, given, rtol=1e-6)
+
+
+def test_a_crs_that_a_geotiff_loses_is_refused(sample):
+    with pytest.raises(InputError, match=r"export\.crs.*cannot hold this coordinate system"):
+        frame_for(sample.run.grid, "+proj=eqearth +lon_0=13 +datum=WGS84")
+
+
 def test_a_crs_of_the_far_side_is_refused(sample):
     with pytest.raises(InputError, match=r"export\.crs.*cannot show the whole grid"):
         frame_for(sample.run.grid, "+proj=ortho +lon_0=-170 +lat_0=-40")

@@ -3,13 +3,17 @@
 import math
 import shutil
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import rasterio
 from pyproj import CRS, Transformer
+from rasterio.errors import CRSError
+from rasterio.io import MemoryFile
+from rasterio.transform import Affine
 
-from hazatlas.core.arrays import Ints
+from hazatlas.core.arrays import Floats, Ints
 from hazatlas.core.errors import InputError
 from hazatlas.core.grid import Grid
 from hazatlas.files.atomic import atomic_path
@@ -18,6 +22,7 @@ from hazatlas.outputs.layers import Layer
 
 MAX_PIXELS = 50_000_000
 _PROBES = 41  # a side, at which the grid's shape in the new system is measured
+_SHIFT = 1e-4  # of the grid's width: two libraries may choose datum shifts a metre apart
 _STRIP_ROWS = 256
 _GDAL_CACHE_BYTES = 48_000_000
 
@@ -32,6 +37,7 @@ def frame_for(grid: Grid, crs_name: str) -> Grid:
     cure = "Choose a system made for this region."
     if not (np.isfinite(x).all() and np.isfinite(y).all()):
         raise InputError(f"{crs.name} cannot show the whole grid. {cure}", place="export.crs")
+    _check_kept(crs, lon, lat)
     middle = _PROBES // 2
     near_x, near_y = project(
         lon[middle, middle] + np.array([0.5, 0]) * grid.spacing,
@@ -51,6 +57,33 @@ def frame_for(grid: Grid, crs_name: str) -> Grid:
     return Grid(left * size, top * size, size, rows, columns)
 
 
+def _wkt(crs: CRS | str) -> str:
+    """Rasterio has a PROJ of its own, which need not know every name and code of pyproj's."""
+    return CRS.from_user_input(crs).to_2d().to_wkt()
+
+
+def _check_kept(crs: CRS, lon: Floats, lat: Floats) -> None:
+    """Refuse a system that a GeoTIFF loses, or gives back with these points elsewhere."""
+    pixel = {"width": 1, "height": 1, "count": 1, "dtype": "uint8"}
+    # GDAL puts what the format cannot hold in a side file, which the maps do not have.
+    with rasterio.Env(GDAL_PAM_ENABLED=False), MemoryFile() as file, suppress(CRSError):
+        file.open("GTiff", crs=_wkt(crs), transform=Affine.scale(2), **pixel).close()
+        with file.open() as raster:
+            stored = raster.crs
+        if stored:
+            given, kept = (
+                np.array(Transformer.from_crs(4326, each, always_xy=True).transform(lon, lat))
+                for each in (crs, stored.to_wkt(version="WKT2_2019"))
+            )
+            if np.abs(given - kept).max() <= _SHIFT * np.ptp(given[0]):
+                return
+    raise InputError(
+        "A GeoTIFF cannot hold this coordinate system, so the maps would lose their place. "
+        "Choose one with an EPSG code, such as EPSG:32633.",
+        place="export.crs",
+    )
+
+
 def reproject_maps(maps: Path, layers: Sequence[Layer], grid: Grid, crs: str, folder: Path) -> None:
     """Copy maps and their styles. A pixel takes the value of the cell under its centre."""
     frame = frame_for(grid, crs)
@@ -67,7 +100,7 @@ def reproject_maps(maps: Path, layers: Sequence[Layer], grid: Grid, crs: str, fo
             pixels = pixels if pixels.size else inside[:1]  # the writer needs one
             values = bands[:, under[pixels]]
             del bands
-            write_geotiff(partial / path.name, frame, pixels, values, layer, tags, crs)
+            write_geotiff(partial / path.name, frame, pixels, values, layer, tags, _wkt(crs))
             shutil.copyfile(path.with_suffix(".qml"), partial / f"{layer.name}.qml")
 
 
