@@ -7,7 +7,7 @@ import numpy as np
 
 from hazatlas.core.arrays import Floats, Reals
 from hazatlas.core.errors import InputError
-from hazatlas.core.measures import Imt
+from hazatlas.core.measures import Imt, as_imt, as_imts
 
 
 @dataclass(frozen=True)
@@ -18,22 +18,23 @@ class Curves:
     levels: Floats  # [imt, level] in g, ascending
     rates: Reals  # [site, imt, level] per year
 
-    def index(self, imt: Imt) -> int:
+    def index(self, imt: Imt | str) -> int:
         """The position of `imt` on the intensity measure axis."""
+        imt = as_imt(imt)
         if imt not in self.imts:
             known = ", ".join(map(str, self.imts))
             raise InputError(f"There is no curve for {imt}. Choose among {known}.")
         return self.imts.index(imt)
 
-    def of(self, imt: Imt) -> tuple[Floats, Reals]:
+    def of(self, imt: Imt | str) -> tuple[Floats, Reals]:
         """The levels [level] and rates [site, level] of one intensity measure."""
         index = self.index(imt)
         return self.levels[index], self.rates[:, index]
 
-    def select(self, imts: Sequence[Imt]) -> "Curves":
+    def select(self, imts: Sequence[Imt | str]) -> "Curves":
         """The curves of some intensity measures, in the order given."""
-        indices = [self.index(imt) for imt in imts]
-        return Curves(tuple(imts), self.levels[indices], self.rates[:, indices])
+        indices = [self.index(imt) for imt in as_imts(imts)]
+        return Curves(as_imts(imts), self.levels[indices], self.rates[:, indices])
 
 
 def first_rise(values: Floats) -> tuple[int, int] | None:

@@ -1,6 +1,7 @@
 """Intensity measure types: PGA and 5%-damped spectral acceleration, both in g."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from hazatlas.core.errors import InputError
@@ -41,3 +42,13 @@ PGA = Imt(0.0)
 def number_slug(value: float) -> str:
     """A return period or percentile as it appears in names: `475`, `97.5`."""
     return f"{value:.10g}"
+
+
+def as_imt(given: Imt | str) -> Imt:
+    """A measure that a caller of the Python interface may have named."""
+    return given if isinstance(given, Imt) else Imt.parse(str(given))
+
+
+def as_imts(given: Iterable[Imt | str] | Imt | str) -> tuple[Imt, ...]:
+    """Several such measures, or one."""
+    return tuple(map(as_imt, [given] if isinstance(given, Imt | str) else given))

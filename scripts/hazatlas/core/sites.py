@@ -151,6 +151,8 @@ class Sites(GroundArrays):
     ) -> "Sites":
         """Sites that all stand on the same ground."""
         lons, lats = (np.atleast_1d(np.asarray(each, dtype=np.float64)) for each in (lon, lat))
+        _check_places(lons, lats, names)
+        _check_ground(ground)
         arrays = {name: np.full(lons.size, value) for name, value in ground_arrays(ground).items()}
         return cls(lons, lats, **arrays, names=tuple(names))
 
@@ -182,3 +184,27 @@ class Sites(GroundArrays):
     def ground(self, index: int) -> Ground:
         """The ground at one site."""
         return Ground(**{name: each[index].item() for name, each in ground_arrays(self).items()})
+
+
+def _check_places(lon: Floats, lat: Floats, names: Sequence[str]) -> None:
+    if lon.ndim != 1 or lon.shape != lat.shape or len(names) not in (0, lon.size):
+        raise InputError(
+            f"Longitudes {lon.shape}, latitudes {lat.shape} and {len(names)} names do not match. "
+            "Give flat lists with one of each for every site."
+        )
+    # A grid that starts at the date line may run a whole turn past it.
+    for index in np.flatnonzero(~((np.abs(lon) <= 540) & (np.abs(lat) <= 90)))[:1]:
+        raise InputError(
+            f"{lon[index]:g}, {lat[index]:g} is no place on the globe. "
+            "Give the longitude and then the latitude, in degrees."
+        )
+
+
+def _check_ground(ground: Ground) -> None:
+    if not isinstance(ground, Ground):
+        raise InputError(f"{ground!r} is no ground. Give `model.ground`, or `Ground(vs30)`.")
+    for name, parameter in SITE_PARAMETERS.items():
+        value, (low, high) = getattr(ground, name), parameter.limits
+        if value < low or value > high:
+            wanted = f"{low:g} to {high:g} {parameter.unit}".strip()
+            raise InputError(f"{parameter.label} is {value:g}. Give a value from {wanted}.")

@@ -36,12 +36,13 @@ _LIMIT = "One branch of MPS04, with Gutenberg-Richter rates: not the official ha
 
 def italy_model(
     ground_motion: str = _DEFAULT_GMM,
-    zones: Path | None = None,
-    rates: Path | None = None,
+    zones: Path | str | None = None,
+    rates: Path | str | None = None,
     options: TableOptions | None = None,
 ) -> HazardModel:
     """The shipped model, or the same method on a user's zones or rates."""
     gmm = get_gmm(ground_motion)
+    zones, rates = (Path(path) if path else None for path in (zones, rates))
     if lacking := sorted(gmm.inputs - _KNOWN_INPUTS):
         raise InputError(
             f"{gmm.name} needs {', '.join(lacking)}, which zones of epicentres do not give. "

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from hazatlas.core.arrays import Floats
 from hazatlas.core.curves import Curves
 from hazatlas.core.errors import InputError
-from hazatlas.core.measures import Imt
+from hazatlas.core.measures import Imt, as_imts
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.faults.route import FaultTables, add_fault_rates, build_fault_tables
 from hazatlas.hazard.grounds import check_ground
@@ -33,9 +33,10 @@ class Tables:
 
 
 def compute_curves(
-    model: HazardModel, sites: Sites, imts: Sequence[Imt], levels: ArrayLike | None = None
+    model: HazardModel, sites: Sites, imts: Sequence[Imt | str], levels: ArrayLike | None = None
 ) -> Curves:
     """Mean hazard curves. `levels` in g are [imt, level], or one row for all; by default ours."""
+    imts = as_imts(imts)
     levels = choose_levels(model, imts) if levels is None else levels
     return hazard_curves(build_tables(model, imts, levels, sites), sites)
 

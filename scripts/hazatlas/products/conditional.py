@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
-from hazatlas.core.measures import Imt
+from hazatlas.core.measures import Imt, as_imt, as_imts
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.residual import Residual
 from hazatlas.hazard.routes import site_ruptures
@@ -31,9 +31,10 @@ class ConditionalSpectra:
 
 
 def conditional_spectra(
-    model: HazardModel, site: Sites, given: Imt, levels: ArrayLike, imts: Sequence[Imt]
+    model: HazardModel, site: Sites, given: Imt | str, levels: ArrayLike, imts: Sequence[Imt | str]
 ) -> ConditionalSpectra:
     """The spectrum over `imts` at one site, given that `given` equals each of `levels` (g)."""
+    given, imts = as_imt(given), as_imts(imts)
     levels = np.array(levels, np.float64, ndmin=1)
     if np.any(levels <= 0):
         raise InputError("A conditioning level is not positive. Give each in g.")

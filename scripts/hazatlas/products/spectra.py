@@ -6,10 +6,14 @@ import numpy as np
 
 from hazatlas.core.arrays import Floats
 from hazatlas.core.curves import Curves
+from hazatlas.core.errors import InputError
 from hazatlas.core.interpolation import levels_at_rates
 
 
 def uniform_hazard_spectra(curves: Curves, return_periods: Sequence[float] | Floats) -> Floats:
     """The level in g [site, return period, imt]; NaN where a curve does not reach the rate."""
-    targets = 1.0 / np.asarray(return_periods, dtype=np.float64)
+    years = np.asarray(return_periods, dtype=np.float64)
+    if not np.all((years > 0) & np.isfinite(years)):
+        raise InputError("A return period is not a positive number. Give each in years.")
+    targets = 1.0 / years
     return np.stack([levels_at_rates(*curves.of(imt), targets) for imt in curves.imts], axis=-1)

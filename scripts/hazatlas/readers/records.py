@@ -108,13 +108,14 @@ def read_records(
 
 
 def read_record(
-    path: Path,
+    path: Path | str,
     units: str | None = None,
     step: float | None = None,
     entry: Entry | None = None,
     name: str | None = None,
 ) -> Motion:
     """Read one file. `units` and `step` count only where neither it nor its entry states them."""
+    path = Path(path)
     raw, entry = parse_record(path), entry or Entry()
     if _is_vertical(path, raw, entry):
         problem = "By its header or name, this is a vertical component. Give a horizontal one."

@@ -12,7 +12,7 @@ import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints
 from hazatlas.core.errors import InputError
-from hazatlas.core.measures import Imt
+from hazatlas.core.measures import Imt, as_imt
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.disaggregation.bins import Bins, choose_bins
 from hazatlas.hazard.disaggregation.settings import DisaggregationSettings
@@ -71,7 +71,7 @@ class Disaggregation:
 def disaggregate(
     model: HazardModel,
     site: Sites,
-    targets: Sequence[tuple[Imt, float]],
+    targets: Sequence[tuple[Imt | str, float]],
     settings: DisaggregationSettings | None = None,
 ) -> list[Disaggregation]:
     """Disaggregate the mean hazard at one site, for each (intensity measure, level in g)."""
@@ -80,8 +80,8 @@ def disaggregate(
     if not targets:
         return []
     bins = choose_bins(model, settings or DisaggregationSettings())
-    imts = sorted({imt for imt, _ in targets})
-    totals = [_Totals(imt, level, bins, model.truncation) for imt, level in targets]
+    imts = sorted({as_imt(imt) for imt, _ in targets})
+    totals = [_Totals(as_imt(imt), level, bins, model.truncation) for imt, level in targets]
     earthquake_rates = np.zeros(math.prod(bins.shape))
     for source, branch, whole in site_ruptures(model, site):
         parts, cells = bins.binned(whole)

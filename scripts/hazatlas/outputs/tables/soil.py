@@ -125,7 +125,8 @@ def _regression_rows(
 
 
 def _place(site: StudySite) -> Sites:
-    return site.on(Ground(site.vs30))
+    # A profile may be softer than any ground that a model takes.
+    return site.on(Ground(np.nan)).with_ground(vs30=np.array([site.vs30]))
 
 
 def _labelled(rows: Rows, **labels: Any) -> Rows:

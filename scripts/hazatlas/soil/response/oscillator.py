@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import expm
 
 from hazatlas.core.arrays import Floats, Ints
+from hazatlas.core.errors import InputError
 from hazatlas.core.jit import FAST_MATH, kernel
 
 READINGS_PER_CYCLE = 20  # the response is also read between samples, to catch its peak
@@ -24,7 +25,12 @@ def response_spectrum(
 
     Period 0 gives the peak of the record. Free vibration after its end counts.
     """
-    periods = np.asarray(periods, dtype=np.float64)
+    periods = np.array(periods, np.float64, ndmin=1)
+    if not (step > 0 and 0 <= damping < 1 and np.all(periods >= 0)):
+        raise InputError(
+            "Give a positive step and periods of 0 or more, in s, and the damping as a fraction: "
+            "0.05 for 5%."
+        )
     spectrum = np.full(periods.size, np.abs(acceleration).max())
     swinging = periods > 0
     if swinging.any():
