@@ -7,7 +7,7 @@ OPENQUAKE_PYTHON ?= .peers/openquake/bin/python
 PYSTRATA_PYTHON ?= .peers/pystrata/bin/python
 export OPENQUAKE_PYTHON PYSTRATA_PYTHON
 
-.PHONY: maps test lint install bench slurm-check
+.PHONY: maps test lint docs install bench slurm-check
 
 maps: $(VENV)
 	$(BIN)/hazatlas run $(CONFIG) $(if $(filter all,$(CORES)),,--cores $(CORES))
@@ -22,6 +22,9 @@ lint: $(VENV)
 	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
+
+docs: $(VENV)
+	$(BIN)/python docs/generate.py
 
 install: $(VENV)
 

@@ -17,7 +17,7 @@ accuracy: standard # or fine, which is several times slower
 
 model: {} # zones, rates, ground_motion; or job; or eshm13. Also plugins.
 
-# Each of these has a default for every key; docs/config.md links to them.
+# Each of these has a default for every key; docs/config.md lists them.
 figures: {}
 ec8: {}
 disaggregation: {}

@@ -1,4 +1,4 @@
-# The SHARE project's map set, and POT maps, from the 2013 European model. See docs/europe.md.
+# The SHARE project's map set, and POT maps, from the 2013 European model. See docs/models.md.
 name: europe
 
 grid:

@@ -1,4 +1,4 @@
-"""The tables of docs/validation.md, from a finished default run: italy.py results/italy."""
+"""A finished default run against brute force and the paper: italy.py results/italy."""
 
 import sys
 from pathlib import Path

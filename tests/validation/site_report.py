@@ -1,4 +1,4 @@
-"""The accuracy figures of docs/site.md and docs/pot-from-curves.md, in about 10 CPU seconds.
+"""The errors of the site report and of `hazatlas pot`, in about 10 CPU seconds.
 
 python tests/validation/site_report.py
 """

@@ -29,7 +29,11 @@ def command(
         typer.Option(metavar="FOLDER", help="Also write GeoTIFFs, if the sites form a grid."),
     ] = None,
     tail: Annotated[
-        Tail, typer.Option(help="Keep the end of each curve bending, or make it straight.")
+        Tail,
+        typer.Option(
+            metavar="curved|power-law",
+            help="How a curve continues past its last level. Default: curved.",
+        ),
     ] = Tail.CURVED,
     imt: Annotated[
         str | None, typer.Option(help="The intensity measure, for files that state none.")

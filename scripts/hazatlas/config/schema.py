@@ -76,7 +76,7 @@ class FigureSettings(Section):
     """The look of the map figures."""
 
     projection: Literal["equal_area", "plate_carree"] = "equal_area"
-    """The projection of the map figures."""
+    """Their projection."""
     formats: Annotated[tuple[Literal["png", "pdf", "svg"], ...], Field(min_length=1), Distinct] = (
         "png",
     )
@@ -107,7 +107,7 @@ class Config(Section):
     vs30: Annotated[float, Field(strict=True, ge=50, le=5000)] | None
     """In m/s, for maps and for sites that state none. `null` is the model's reference rock."""
     accuracy: AccuracyName
-    """Sets every numerical resolution. `fine` is several times slower."""
+    """Sets every numerical resolution. `fine` is several times slower than `standard`."""
     model: ModelSettings
     """The hazard model: Italy's, unless you name zones, rates, a job or `eshm13`."""
     figures: FigureSettings

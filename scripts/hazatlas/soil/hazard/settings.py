@@ -56,7 +56,7 @@ class MethodSettings(Section):
     level0: Level0Settings = Field(default_factory=Level0Settings)
     """The factor that multiplies the rock curve at Level 0."""
     regression: Literal["quadratic", "linear"] = "quadratic"
-    """The form of the amplification function that is convolved."""
+    """Whether the convolved amplification function is `quadratic` or `linear`."""
     single_station: bool = True
     """Whether Levels 2 and 3 use the single-station sigma. The model must give τ."""
     phi_ss: PositiveFloat | dict[NonNegativeFloat, PositiveFloat] | None = None

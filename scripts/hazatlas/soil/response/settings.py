@@ -11,7 +11,7 @@ class ResponseSettings(Section):
     """The equivalent-linear analysis."""
 
     input_motion: Literal["outcrop", "within"] = "outcrop"
-    """Whether a record is of an outcrop, or of the top of the half-space."""
+    """Records are of an `outcrop`, or `within`, at the top of the half-space."""
     strain_ratio: float = Field(default=0.65, gt=0, le=1)
     """The effective strain over the peak strain."""
     strain_limit_percent: PositiveFloat = 1.0
