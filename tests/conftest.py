@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 from hazatlas.cli.main import app
 from hazatlas.config.load import load_config
 from hazatlas.datasets.italy import italy_model
+from hazatlas.gmm.bridge.process import openquake_python
 from hazatlas.hazard.accuracy import ACCURACIES
 from hazatlas.model.hazard_model import Truncation
 from hazatlas.model.sources import PointSources
@@ -29,6 +30,25 @@ def _folder(variable):
     if os.environ.get("HAZATLAS_REQUIRE_DATA"):
         pytest.fail(f"{variable} must name a folder")
     pytest.skip(f"{variable} does not name a folder")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _hidden_openquake():
+    """Only a test that asks for `openquake` has the bridge, so the rest must need none."""
+    python = openquake_python()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HAZATLAS_OPENQUAKE", "none")
+        yield python
+
+
+@pytest.fixture
+def openquake(_hidden_openquake, monkeypatch):
+    """Opens the bridge, and gives OpenQuake's Python."""
+    if _hidden_openquake is None:
+        refuse = pytest.fail if os.environ.get("HAZATLAS_REQUIRE_DATA") else pytest.skip
+        refuse("OpenQuake is not installed: run `hazatlas setup openquake`")
+    monkeypatch.setenv("HAZATLAS_OPENQUAKE", str(_hidden_openquake))
+    return _hidden_openquake
 
 
 @pytest.fixture(scope="session")

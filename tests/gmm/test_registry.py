@@ -46,7 +46,7 @@ def test_one_model_loads_no_other():
 
 
 def test_unknown_name_suggests_the_nearest():
-    with pytest.raises(InputError, match=r"Bindi2011 is not supported.*BindiEtAl2011"):
+    with pytest.raises(InputError, match=r"Bindi2011 is not built in.*BindiEtAl2011"):
         get_gmm("Bindi2011")
 
 

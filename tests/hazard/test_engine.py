@@ -139,7 +139,7 @@ def test_chosen_levels_give_the_pot_of_much_finer_and_wider_ones(truncation):
 def test_scenarios_add_up_to_the_curve():
     model = replace(MODEL, truncation=Truncation(0.0))
     site = sites_at([(40, 20)])
-    total = sum(ruptures.rates.sum() for *_, ruptures in site_ruptures(model, site))
+    total = sum(branch.weight * each.rates.sum() for _, branch, each in site_ruptures(model, site))
     assert total == pytest.approx(
         compute_curves(model, site, IMTS, [1e-12]).rates[0, 0, 0], rel=2e-3
     )

@@ -12,7 +12,7 @@ def tails(residuals, level, upper_only=False):
     """At median -2 and sigma 0.5. The levels are uneven, and not a whole number of vectors."""
     ln_levels = (-2 + 0.5 * residuals[None]).astype(np.float32)
     out = np.zeros((2, 1, residuals.size), dtype=np.float32)
-    motion = np.full((1, 1), -2.0), np.full((1, 1), 0.5)
+    motion = np.full((1, 1), -2.0), np.full((1, 1), 0.5), np.ones(1)
     add_tails(
         *motion, np.array([4.0]), np.array([1]), ln_levels, cuts(Truncation(level, upper_only)), out
     )

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from hazatlas import __version__
-from hazatlas.cli import check, curves, pot, run, site
+from hazatlas.cli import check, curves, pot, run, setup, site
 from hazatlas.core.errors import InputError, explain_os_error
 from hazatlas.core.notices import show_notices
 from hazatlas.core.surroundings import use_own_libraries
@@ -24,6 +24,7 @@ app.command("check")(check.command)
 app.command("curves")(curves.command)
 app.command("pot")(pot.command)
 app.command("site", context_settings=site.CONTEXT_SETTINGS)(site.command)
+app.command("setup")(setup.command)
 
 
 def _show_version(wanted: bool) -> None:

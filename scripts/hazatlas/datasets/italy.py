@@ -1,6 +1,7 @@
 """The Italian model: ZS9 zones, MPS04's Gutenberg-Richter rates, Ambraseys et al. (1996)."""
 
 import logging
+import math
 from pathlib import Path
 
 from hazatlas.core.errors import InputError
@@ -77,6 +78,13 @@ def italy_model(
     if classes:
         logging.getLogger(__name__).warning(
             "The rates of %s are not used: there are no such zones.", ", ".join(classes)
+        )
+    undetermined = [zone.id for zone in polygons if math.isnan(zone.rake)]
+    if undetermined and gmm.bridge_version and "rake" in gmm.inputs:
+        logging.getLogger(__name__).warning(
+            "OpenQuake's %s has no undetermined mechanism, so zones %s count as strike-slip.",
+            gmm.name,
+            ", ".join(undetermined),
         )
     return HazardModel(
         name=f"{zones.name if zones else 'ZS9'} zones, "

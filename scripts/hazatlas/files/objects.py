@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-_OWN_MODULE = re.compile(r"hazatlas\.(core|model|hazard)\.[a-z][\w.]*")
+_OWN_MODULE = re.compile(r"hazatlas\.(core|gmm|model|hazard)\.[a-z][\w.]*")
 _CONTAINERS = {kind.__name__: kind for kind in (list, tuple, frozenset)}
 _HEAD = struct.Struct("<IIQ")  # the CRC of the rest, a spare word, and the length of the text
 

@@ -3,7 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, Literal
+from pathlib import Path
+from typing import Any, Literal
 
 import numpy as np
 
@@ -47,19 +48,20 @@ class Scenario(GroundArrays):
 
 
 class GroundMotionModel(ABC):
-    """A lognormal distribution of ground motion in g, in vectorised NumPy."""
+    """A lognormal distribution of ground motion, in vectorised NumPy."""
 
-    name: ClassVar[str]  # OpenQuake's, where it has the model
-    inputs: ClassVar[frozenset[str]]  # fields of Scenario
-    component: ClassVar[str]
-    valid_range: ClassVar[Mapping[str, tuple[float, float]]]  # by field of Scenario
-    magnitude_scale: ClassVar[MagnitudeScale] = "Mw"
+    name: str  # OpenQuake's, where it has the model
+    inputs: frozenset[str]  # fields of Scenario
+    component: str
+    valid_range: Mapping[str, tuple[float, float]]  # by field of Scenario
+    magnitude_scale: MagnitudeScale = "Mw"
+    bridge_version: str | None = None  # of the OpenQuake that evaluates it, if one does
 
     @abstractmethod
     def ln_median_and_sigma(self, scenario: Scenario, imts: Sequence[Imt]) -> tuple[Floats, Floats]:
-        """ln of the median in g, and the total sigma in ln units: both [imt, *scenario shape].
+        """ln of the median, and the total sigma in ln units: both [imt, *scenario shape].
 
-        Either may be a read-only broadcast view.
+        The median is in each measure's `unit`. Either may be a read-only broadcast view.
         """
 
     def tau_and_phi(self, scenario: Scenario, imts: Sequence[Imt]) -> tuple[Floats, Floats]:
@@ -68,6 +70,16 @@ class GroundMotionModel(ABC):
             f"{self.name} gives only a total sigma. "
             "Choose a model that splits it between and within events, such as BindiEtAl2011."
         )
+
+    @property
+    def splits_sigma(self) -> bool:
+        """Whether `tau_and_phi` answers."""
+        return type(self).tau_and_phi is not GroundMotionModel.tau_and_phi
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The user's files that it reads, on which results depend."""
+        return ()
 
     def check_imt(self, imt: Imt) -> None:  # noqa: B027
         """Raise InputError where the model cannot give `imt`."""
@@ -78,3 +90,32 @@ class GroundMotionModel(ABC):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"
+
+
+@dataclass(frozen=True)
+class ChangedModel(GroundMotionModel):
+    """Another model with something changed. As a data class, it is stored with the change."""
+
+    original: GroundMotionModel
+
+    def __post_init__(self) -> None:
+        for name in ("name", "inputs", "component", "magnitude_scale", "bridge_version"):
+            vars(self)[name] = getattr(self.original, name)
+        vars(self)["valid_range"] = dict(self.original.valid_range)
+
+    @property
+    def splits_sigma(self) -> bool:
+        return self.original.splits_sigma
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self.original.files
+
+    def tau_and_phi(self, scenario: Scenario, imts: Sequence[Imt]) -> tuple[Floats, Floats]:
+        return self.original.tau_and_phi(scenario, imts)
+
+    def check_imt(self, imt: Imt) -> None:
+        self.original.check_imt(imt)
+
+    def equivalent_vs30(self, vs30: Floats) -> Floats:
+        return self.original.equivalent_vs30(vs30)

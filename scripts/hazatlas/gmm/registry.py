@@ -1,12 +1,17 @@
 """Ground-motion models by name. A model's module is imported when it is first asked for."""
 
-import difflib
+import re
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from hazatlas.core.errors import InputError
+from hazatlas.core.measures import Imt
 from hazatlas.gmm.base import GroundMotionModel, Scenario
+from hazatlas.gmm.bridge.missing import can_serve
+from hazatlas.gmm.bridge.models import bridged_models
+from hazatlas.gmm.bridge.process import openquake_python
 from hazatlas.gmm.coefficients import CoefficientTable
 
 _SHIPPED = {
@@ -30,6 +35,7 @@ _SHIPPED = {
     "zhao_2006": ("ZhaoEtAl2006Asc", "ZhaoEtAl2006SInter", "ZhaoEtAl2006SSlab"),
 }
 _MODULES = {name: f"hazatlas.gmm.{module}" for module, names in _SHIPPED.items() for name in names}
+_WRITTEN = re.compile(r"\[?\s*(?P<name>[\w-]+)\s*\]?(?P<arguments>.*)", re.DOTALL)
 _models: dict[str, GroundMotionModel] = {}
 
 ModelClass = TypeVar("ModelClass", bound=type[GroundMotionModel])
@@ -41,17 +47,52 @@ def gmm_names() -> list[str]:
 
 
 def get_gmm(name: str) -> GroundMotionModel:
-    """The one instance of the model with this name."""
-    if name not in _models:
-        if name not in _MODULES:
-            close = difflib.get_close_matches(name, gmm_names(), n=3)
-            hint = f"The nearest names are {', '.join(close)}. " if close else ""
-            raise InputError(
-                f"The ground-motion model {name} is not supported. {hint}"
-                "docs/ground-motion.md lists the models, and shows how to add your own."
-            )
+    """The one instance of our model with this name, or else OpenQuake's model."""
+    if name in _MODULES and name not in _models:
         _models[name] = getattr(import_module(_MODULES[name]), name)()
-    return _models[name]
+    if name in _models:
+        return _models[name]
+    (gmm, _), *others = written_gmm(name)
+    if others:
+        raise InputError(
+            f"{name} is a mixture of {1 + len(others)} distributions, and one is needed here. "
+            "Name it in the logic tree of an OpenQuake job, or take another model."
+        )
+    return gmm
+
+
+def written_gmm(
+    text: str,
+    imts: Sequence[Imt] = (),
+    attributes: Mapping[str, str] | None = None,
+    folder: Path = Path(),
+    **where: Any,
+) -> Sequence[tuple[GroundMotionModel, float]]:
+    """A model as OpenQuake's files write it: its lognormal parts, most often one, with shares.
+
+    Ours serves where the name matches, there are no arguments, and it gives all of `imts`.
+    """
+    match = _WRITTEN.fullmatch(re.sub(r"#.*", "", text).strip())
+    if not match:
+        raise InputError("There is no ground-motion model here. Write one's name.")
+    name, has_arguments = match["name"], bool(match["arguments"].strip() or attributes)
+    if name in gmm_names() and not has_arguments:
+        try:
+            for imt in imts:
+                get_gmm(name).check_imt(imt)
+            return [(get_gmm(name), 1.0)]
+        except InputError:
+            if name not in _MODULES or not openquake_python():
+                raise
+    label = f"{name} with arguments" if name in gmm_names() else name
+    if not can_serve(label, () if has_arguments else gmm_names(), **where):
+        return []
+    bare = text if has_arguments else name  # OpenQuake knows an alias only without brackets
+    parts = bridged_models(bare, attributes or {}, folder)
+    for gmm, _ in parts:
+        for imt in imts:
+            gmm.check_imt(imt)
+    return parts
 
 
 def register_gmm(cls: ModelClass) -> ModelClass:

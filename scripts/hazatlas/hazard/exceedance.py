@@ -28,19 +28,19 @@ class Exceedance:
         """How many scenarios to pass at a time."""
         return BATCH // max(len(self.imts), 8)
 
-    def motions(self, region: str, scenario: Scenario) -> Iterator[tuple[float, Floats, Floats]]:
-        """Each branch's weight, and its ln medians and sigmas [imt, *scenario shape]."""
+    def motions(self, region: str, scenario: Scenario) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """Each branch's weights [imt], and its ln medians and sigmas [imt, *scenario shape]."""
         for branch in self.model.branches[region]:
             motion = branch.motion(scenario, self.imts)
             ln_median, sigma = (np.require(values, float, ["C", "W"]) for values in motion)
-            yield branch.weight, ln_median, sigma
+            yield branch.weights(self.imts), ln_median, sigma
 
     def add(self, region: str, scenario: Scenario, rates: Floats, rows: Ints, out: Reals) -> None:
         """Add each scenario's rates of exceedance to its row of `out` [row, imt, level]."""
         shape = (len(self.imts), *rates.shape)
         ln_levels = np.log(self.levels).astype(np.float32, order="C")
         cut = cuts(self.model.truncation)
-        for weight, *motion in self.motions(region, scenario):
+        for weights, *motion in self.motions(region, scenario):
             # Scenarios may share values that their rates do not.
             ln_median, sigma = (
                 (
@@ -48,4 +48,4 @@ class Exceedance:
                 ).reshape(shape[0], -1)
                 for values in motion
             )
-            add_tails(ln_median, sigma, (weight * rates).ravel(), rows.ravel(), ln_levels, cut, out)
+            add_tails(ln_median, sigma, weights, rates.ravel(), rows.ravel(), ln_levels, cut, out)

@@ -29,8 +29,9 @@ def integrate(model: HazardModel, sites: Sites, imts: Sequence[Imt], levels: Flo
         for ruptures in ruptures_of(source, model, sites):
             for branch in model.branches[source.region]:
                 ln_median, sigma = ruptures.motion(branch, imts)  # each [imt, rupture]
+                weights = branch.weights(imts)
                 for imt, ln_levels in enumerate(np.log(levels)):
                     epsilon = (ln_levels - ln_median[imt, :, None]) / sigma[imt, :, None]
                     exceeding = ruptures.rates[:, None] * residual.probability_above(epsilon)
-                    rates[ruptures.sites, imt] += branch.weight * ruptures.sum_by_site(exceeding)
+                    rates[ruptures.sites, imt] += weights[imt] * ruptures.sum_by_site(exceeding)
     return rates

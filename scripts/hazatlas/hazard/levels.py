@@ -16,7 +16,7 @@ from hazatlas.model.hazard_model import HazardModel
 
 FINEST_STEP = 0.05  # in ln units
 USUAL_SIGMA = 0.45  # under a smaller one, the step between levels is halved until it suits
-LOWEST_LEVEL = 1e-9  # g
+LOWEST_LEVEL = 1e-9  # in the unit of the measure
 FOOT_LEVELS, FOOT_POWER = 8, 2.5  # how many of the lowest levels may spread out, and how fast
 FOOT_OVERLAP = 5  # the first of them are nearly even, and replace this many even ones
 # Levels also suit these grounds, since they may not depend on the sites.
@@ -24,7 +24,7 @@ SOFT_AND_HARD_VS30 = (200.0, 500.0, 1100.0)
 
 
 def choose_levels(model: HazardModel, imts: Sequence[Imt]) -> Floats:
-    """Levels [imt, level] in g that serve the POT at any site.
+    """Levels [imt, level] that serve the POT at any site.
 
     They start where most of the weakest, farthest ruptures exceed them, and end where the
     second moment of the strongest, nearest one is spent. They are whole multiples of a step in
@@ -79,12 +79,14 @@ def _ln_range(model: HazardModel, region: str, ruptures: Rectangles, imts: Seque
         low = typical = np.zeros(len(imts))
         for branch in model.branches[region]:
             ln_median, sigma = branch.motion(scenario, imts)
+            weights = branch.weights(imts)
             # Weighting by the squared motion moves the normal's peak up by 2 sigma.
             highest = ln_median + np.minimum(cut, 3.7 + 2 * sigma) * sigma + FINEST_STEP
-            high = np.maximum(high, highest.max(axis=(1, 2)))
-            low = low + branch.weight * (ln_median - min(cut, 2.25) * sigma).min(axis=(1, 2))
-            lowest = np.minimum(lowest, (ln_median - min(cut, 3.0) * sigma).min(axis=(1, 2)))
-            typical = typical + branch.weight * sigma.mean(axis=(1, 2))
+            high = np.maximum(high, np.where(weights, highest.max(axis=(1, 2)), -np.inf))
+            low = low + weights * (ln_median - min(cut, 2.25) * sigma).min(axis=(1, 2))
+            own_lowest = (ln_median - min(cut, 3.0) * sigma).min(axis=(1, 2))
+            lowest = np.minimum(lowest, np.where(weights, own_lowest, np.inf))
+            typical = typical + weights * sigma.mean(axis=(1, 2))
         lows.append(low - FINEST_STEP)
         sigmas.append(typical)
     return np.array([np.min(lows, axis=0), high, sigmas[0], lowest])

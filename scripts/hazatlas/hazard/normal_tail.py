@@ -75,20 +75,22 @@ def _exceedance(z: np.float32, cut: Cuts) -> np.float32:
 def add_tails(
     ln_median: Floats,
     sigma: Floats,
+    weights: Floats,
     rates: Floats,
     rows: Ints,
     ln_levels: Singles,
     cut: Cuts,
     out: Reals,
 ) -> None:
-    """Add rate x P(exceedance) of each scenario to its row of `out` [row, imt, level].
+    """Add weight x rate x P(exceedance) of each scenario to its row of `out` [row, imt, level].
 
-    `ln_median` and `sigma` are [imt, scenario], and `ln_levels` [imt, level] ascends.
+    `ln_median` and `sigma` are [imt, scenario], and `weights` [imt]. `ln_levels` [imt, level]
+    ascends.
     """
     count, lanes = index(ln_levels.shape[1]), index(_LANES)
     for imt in range(ln_levels.shape[0]):
         for scenario in range(rates.size):
-            rate, row = f32(rates[scenario]), index(rows[scenario])
+            rate, row = f32(weights[imt] * rates[scenario]), index(rows[scenario])
             median, spread = (
                 f32(ln_median[imt, scenario]),
                 max(f32(sigma[imt, scenario]), f32(1e-12)),

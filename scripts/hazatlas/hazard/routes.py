@@ -63,16 +63,12 @@ def ruptures_of(source: Source, model: HazardModel, sites: Sites) -> Iterator[Ru
 
 
 def site_ruptures(model: HazardModel, site: Sites) -> Iterator[tuple[Source, Branch, Ruptures]]:
-    """One site's ruptures under each branch. Their `rates` are the site's, times its weight."""
+    """One site's ruptures under each branch. Their `rates` are the site's, with no weight."""
     if len(site) != 1:
         raise InputError(f"{len(site)} sites were given. Disaggregate one site at a time.")
     for source in model.sources:
         for ruptures in ruptures_of(source, model, site):
             rates = ruptures.rates * ruptures.weights[0, ruptures.nodes]
+            own = replace(ruptures, rates=rates, weights=np.ones_like(ruptures.weights))
             for branch in model.branches[source.region]:
-                weights = np.ones_like(ruptures.weights)
-                yield (
-                    source,
-                    branch,
-                    replace(ruptures, rates=branch.weight * rates, weights=weights),
-                )
+                yield source, branch, own

@@ -12,22 +12,52 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Ground
 from hazatlas.gmm.base import GroundMotionModel, MagnitudeScale, Scenario
+from hazatlas.gmm.bridge.process import openquake_version
 from hazatlas.model.logic_tree import SourceTree
+from hazatlas.model.scaling import SCALING_NAMES
 from hazatlas.model.sources import Source
 
 AccuracyName = Literal["standard", "fine"]  # hazard/accuracy.py says what each sets
 
 
 @dataclass(frozen=True)
+class ImtWeights:
+    """A branch's weight where it differs by intensity measure."""
+
+    default: float
+    stated: tuple[tuple[Imt, float], ...]
+
+
+@dataclass(frozen=True)
 class Branch:
-    """A ground-motion model and its logic-tree weight."""
+    """A ground-motion model and its logic-tree weight. The parts of a mixture share an id."""
 
     gmm: GroundMotionModel
-    weight: float
+    weight: float | ImtWeights  # read it through `weights`
     id: str = field(default="", compare=False)
 
+    def weights(self, imts: Sequence[Imt]) -> Floats:
+        """The weight at each measure."""
+        if not isinstance(self.weight, ImtWeights):
+            return np.full(len(imts), float(self.weight))
+        stated = dict(self.weight.stated)
+        return np.array([stated.get(imt, self.weight.default) for imt in imts], float)
+
+    def counted(self, imts: Sequence[Imt]) -> list[Imt]:
+        """Those measures at which it has weight. The model need give no others."""
+        return [imt for imt, weight in zip(imts, self.weights(imts), strict=True) if weight]
+
     def motion(self, scenario: Scenario, imts: Sequence[Imt]) -> tuple[Floats, Floats]:
-        """The model's ln median and sigma, both [imt, *scenario shape] and never NaN."""
+        """The model's ln median and sigma, both [imt, *scenario shape] and never NaN.
+
+        They are 0 and 1 at a measure for which the branch has no weight.
+        """
+        shape = (len(imts), *scenario.shape)
+        if isinstance(self.weight, ImtWeights) and len(counted := self.counted(imts)) < len(imts):
+            ln_median, sigma, rows = np.zeros(shape), np.ones(shape), self.weights(imts) > 0
+            if counted:
+                ln_median[rows], sigma[rows] = self.motion(scenario, counted)
+            return ln_median, sigma
         ln_median, sigma = self.gmm.ln_median_and_sigma(scenario, imts)
         if np.isnan(np.sum(ln_median) + np.sum(sigma)):
             raise InputError(
@@ -35,7 +65,6 @@ class Branch:
                 f"and sites state all of its inputs: {', '.join(sorted(self.gmm.inputs))}."
             )
         # A model may return fewer values where it reads only some of the fields.
-        shape = (len(imts), *scenario.shape)
         return np.broadcast_to(ln_median, shape), np.broadcast_to(sigma, shape)
 
 
@@ -75,7 +104,7 @@ class HazardModel:
     reach: Mapping[str, Reach]
     truncation: Truncation
     ground: Ground  # where a site states none
-    imts: tuple[Imt, ...]  # the model's own periods, ascending
+    imts: tuple[Imt, ...]  # the model's own measures, ascending
     accuracy: AccuracyName = "standard"
     magnitude_scale: MagnitudeScale = "Mw"
     credits: tuple[str, ...] = ()  # citations and licences, which travel with the results
@@ -87,12 +116,20 @@ class HazardModel:
         """The ground-motion model of every branch."""
         return [branch.gmm for branches in self.branches.values() for branch in branches]
 
+    @property
+    def bridge_version(self) -> str | None:
+        """The version of OpenQuake, where it serves a ground-motion model or scaling relation."""
+        if version := next(filter(None, (gmm.bridge_version for gmm in self.gmms)), None):
+            return version
+        scalings = {source.typical_shape().scaling for source in self.sources}
+        return openquake_version() if scalings.difference(SCALING_NAMES) else None
+
 
 def check_periods(model: HazardModel, imts: Sequence[Imt], key: str | None = None) -> None:
     """Raise InputError, naming the config `key`, where a ground-motion model lacks a period."""
     for region in sorted({source.region for source in model.sources}):
         for branch in model.branches[region]:
-            for imt in imts:
+            for imt in branch.counted(imts):
                 try:
                     branch.gmm.check_imt(imt)
                 except InputError as error:

@@ -1,10 +1,15 @@
-"""Median rupture area from moment magnitude, under OpenQuake's names."""
+"""Median rupture area from moment magnitude, under OpenQuake's names. It serves the others."""
+
+import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
+from hazatlas.gmm.bridge.missing import can_serve
+from hazatlas.gmm.bridge.process import Refusal, ask
 
 _Line = tuple[float, float]  # (a, b) in log10(area in km2) = a + b M
 
@@ -43,14 +48,43 @@ _RELATIONS: dict[str, tuple[_Line, ...]] = {
 SCALING_NAMES = tuple(_RELATIONS)
 
 
+_bridged: dict[str, dict[tuple[float, float | None], float]] = {}  # areas by magnitude and rake
+
+
+def checked_scaling(name: str, **where: Any) -> str:
+    """The name, once it is known to be a relation's."""
+    if name in _RELATIONS:
+        return name
+    if not can_serve(name, SCALING_NAMES, **where):
+        return "WC1994"  # only to read on, until the list of what is missing is raised
+    rupture_area(name, 7.0, 0.0)
+    return name
+
+
 def rupture_area(name: str, mag: ArrayLike, rake: ArrayLike) -> Floats:
     """The median area in km2. `mag` and `rake` broadcast; a NaN rake is undetermined."""
-    if name not in _RELATIONS:
-        raise InputError(
-            f"The scaling relation {name} is not supported. Use one of {', '.join(SCALING_NAMES)}."
-        )
     rakes = np.asarray(rake, dtype=np.float64)
+    if name not in _RELATIONS:
+        return _bridged_area(name, *np.broadcast_arrays(np.asarray(mag, dtype=np.float64), rakes))
     strike_slip = (np.abs(rakes) <= 45) | (np.abs(rakes) >= 135)
     mechanism = np.select([strike_slip, rakes > 0, rakes < 0], [0, 1, 2], default=3)
     a, b = np.array(_RELATIONS[name]).T
     return 10.0 ** (a[mechanism] + b[mechanism] * np.asarray(mag, dtype=np.float64))
+
+
+def _bridged_area(name: str, mag: Floats, rake: Floats) -> Floats:
+    keys = [(m, None if math.isnan(r) else r) for m, r in zip(mag.flat, rake.flat, strict=True)]
+    known = _bridged.setdefault(name, {})
+    if (new := list(set(keys) - known.keys())) and can_serve(name, SCALING_NAMES):
+        mags, rakes = np.array(new, dtype=float).T
+        try:
+            areas = ask("area", {"mag": mags, "rake": rakes}, text=name)[1]["area"]
+        except Refusal as error:
+            raise InputError(
+                f"OpenQuake cannot use the scaling relation {name} ({error}). "
+                f"Correct it, or use one of {', '.join(SCALING_NAMES)}."
+            ) from None
+        if not (np.isfinite(areas) & (areas > 0)).all():
+            raise InputError(f"{name} gives some ruptures no area. Take another scaling relation.")
+        known.update(zip(new, areas, strict=True))
+    return np.reshape([known[key] for key in keys], mag.shape)

@@ -61,7 +61,7 @@ class Run:
 
             own = eshm13_imts(self.config.model.eshm13)
         else:
-            own = self.model.imts
+            own = tuple(imt for imt in self.model.imts if imt.is_spectral)
         return tuple(sorted({*self.config.imts, *own}))
 
     @cached_property

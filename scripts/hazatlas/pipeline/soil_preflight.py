@@ -26,7 +26,7 @@ SECONDS_PER_ANALYSIS, SECONDS_PER_SITE = 0.003, 8.0
 
 def check(config: Config, model: HazardModel) -> None:
     """Raise InputError at the first fault."""
-    soil, spectrum = config.soil, {*config.imts, *model.imts}
+    soil, spectrum = config.soil, {*config.imts, *(imt for imt in model.imts if imt.is_spectral)}
     sites = study_sites(config) if "soil" in config.products else []
     if not sites and not soil.map:
         raise InputError(
@@ -69,7 +69,7 @@ def _check_study(
         _check_rock(model)
         _check_site_term(model)
     for gmm in _gmms(model) if soil.single_station and not soil.rock_curves else ():
-        if type(gmm).tau_and_phi is GroundMotionModel.tau_and_phi:
+        if not gmm.splits_sigma:
             raise InputError(
                 f"Single-station sigma needs tau, and {gmm.name} gives only a total sigma. Set "
                 "this key to false, or choose a model such as `ground_motion: BindiEtAl2011`.",

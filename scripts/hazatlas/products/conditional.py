@@ -18,7 +18,7 @@ from hazatlas.core.measures import Imt, as_imt, as_imts
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.residual import Residual
 from hazatlas.hazard.routes import site_ruptures
-from hazatlas.model.hazard_model import HazardModel
+from hazatlas.model.hazard_model import Branch, HazardModel
 from hazatlas.products.conditional_correlation import baker_jayaram_2008
 
 
@@ -45,12 +45,13 @@ def conditional_spectra(
     for _, branch, ruptures in site_ruptures(model, site):
         given_ln_median, given_sigma = ruptures.motion(branch, [given])
         epsilon = np.nan_to_num((np.log(levels)[:, None] - given_ln_median) / given_sigma, nan=99.0)
-        weights = ruptures.rates * residual.density(epsilon) / given_sigma
+        weights = branch.weights([given]) * ruptures.rates * residual.density(epsilon) / given_sigma
         possible = np.flatnonzero(weights.any(axis=0))
         if not possible.size:
             continue
         weights, epsilon = weights[:, possible], epsilon[:, possible]
-        ln_median, sigma = ruptures.take(possible).motion(branch, imts)
+        # The weight is that of the conditioning period, whatever it is at the others.
+        ln_median, sigma = ruptures.take(possible).motion(Branch(branch.gmm, 1.0), imts)
         pull = rho * sigma
         total += weights.sum(axis=1, keepdims=True)
         first += weights @ ln_median.T + (weights * epsilon) @ pull.T

@@ -84,19 +84,19 @@ def test_regions_without_sources_may_name_any_model(tmp_path):
 
 
 ONE_GMM = gmm_set(CRUST, AkkarBommer2010=1)
-BY_IMT = '<uncertaintyWeight imt="PGA">1</uncertaintyWeight></logicTreeBranch>'
+BY_IMT = '<uncertaintyWeight imt="PGA">0.5</uncertaintyWeight></logicTreeBranch>'
 
 
 @pytest.mark.parametrize(
     ("sets", "message"),
     [
         (gmm_set("Volcanic", AkkarBommer2010=1), "sources.xml, line 3: .* no ground-motion model"),
-        (gmm_set(CRUST, Unknown=1), "gmm.xml, line 4: .* Unknown is not supported"),
+        (gmm_set(CRUST, Unknown=1), "gmm.xml, line 4: Unknown is not built in"),
         (gmm_set(CRUST, AkkarBommer2010=0.5, BindiEtAl2011=0.4), "gmm.xml, line 3: .* to 0.9"),
         (f"{ONE_GMM}\n{ONE_GMM}", "gmm.xml, line 6: .* also has a set on line 3"),
-        (ONE_GMM.replace(">AkkarBommer2010<", ">[AkkarBommer2010]\nx=1<"), "line 4: Arguments"),
-        (ONE_GMM.replace("<uncertaintyModel", '<uncertaintyModel x="1"'), "line 4: Arguments"),
-        (ONE_GMM.replace("</logicTreeBranch>", BY_IMT), "line 4: Weights that differ"),
+        (ONE_GMM.replace(">AkkarBommer2010<", ">[AkkarBommer2010]\nx=1<"), "4: .* with arguments"),
+        (ONE_GMM.replace("<uncertaintyModel", '<uncertaintyModel x="1"'), "4: .* with arguments"),
+        (ONE_GMM.replace("</logicTreeBranch>", BY_IMT), "3: The weights for PGA sum to 0.5"),
     ],
     ids=range(7),
 )
@@ -110,7 +110,6 @@ def test_ground_motion_trees_that_are_refused(tmp_path, sets, message):
     [
         ("calculation_mode", "event_based", "event_based is not supported"),
         ("minimum_distance", "-5", "negative"),
-        ("horiz_comp_to_geom_mean", "true", "horiz_comp_to_geom_mean is not supported"),
         ("minimun_magnitude", "5", "Did you mean minimum_magnitude"),
         ("truncation_level", "-1", "negative"),
         ("truncation_level", "nan", "not a number"),
@@ -119,7 +118,7 @@ def test_ground_motion_trees_that_are_refused(tmp_path, sets, message):
         ("maximum_distance", "100 + 100", "Cannot read"),
         ("maximum_distance", "[" * 500 + "]" * 500, "Cannot read"),
         ("minimum_magnitude", "9", "No source has a magnitude"),
-        (LEVELS, '{"PGV": [1, 2]}', "'PGV' is not a supported"),
+        (LEVELS, '{"MMI": [1, 2]}', "'MMI' is not a supported"),
         (LEVELS, '{"PGA": [0.2, 0.1]}', "do not ascend"),
         (LEVELS, '{"SA(1)": [0.1], "SA(1.0)": [0.1]}', "twice"),
         (LEVELS, '{"PGA": logscale(0.1, 1, 1e9)}', "logscale takes"),

@@ -156,7 +156,7 @@ HOLE = "</gml:exterior>\n<gml:interior/>"
         (model(point(place="45 100")), "<gml:pos>", "off the globe"),
         (model(point(place="10,2 45")), "<gml:pos>", "'10,2'"),
         (model(area().replace("</gml:exterior>", HOLE)), "<gml:interior", "<interior>"),
-        (model(area().replace("WC1994", "Mine")), "Mine", "scaling relation Mine"),
+        (model(area().replace("WC1994", "Mine")), "Mine", "Mine is not built in"),
         (model(area().replace('"4"', '"nan"')), "aValue", "'nan'"),
         (model(area().replace('aValue="4"', 'slipRate="4"')), "slipRate", "slipRate"),
         (model(area(mfd="<taperedGutenbergRichterMFD/>")), "<tapered", "tapered"),

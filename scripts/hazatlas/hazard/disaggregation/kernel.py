@@ -12,7 +12,7 @@ class NodeRuptures(NamedTuple):
     """Ruptures in the order of the nodes that they lie on."""
 
     starts: Ints  # [node + 1]
-    rates: Floats  # [rupture], for a unit of the node's weight
+    rates: Floats  # [rupture, imt], for a unit of the node's weight
     cells: Ints  # [rupture], flat index of the magnitude-distance bin
     magnitudes: Floats
     distances: Floats
@@ -61,8 +61,8 @@ def add_exceedances(
                         whole = int(position)
                         # Unsigned indices spare the test for negative ones.
                         row, above = np.uint64(whole), np.uint64(whole + 1)
-                        after = weight * rates[rupture] * (position - whole)
-                        before = weight * rates[rupture] - after
+                        after = weight * rates[rupture, imt] * (position - whole)
+                        before = weight * rates[rupture, imt] - after
                         exceeding = before * table[row, 0] + after * table[above, 0]
                         epsilon = before * table[row, 1] + after * table[above, 1]
                         cell = np.uint64(cells[rupture])

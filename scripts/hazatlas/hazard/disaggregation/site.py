@@ -6,7 +6,7 @@ To the sums of the maps it adds epsilon bins, sources, occurrence and the expect
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,7 +54,7 @@ class Disaggregation:
     earthquake_rates: Floats  # [magnitude, distance] per year, whatever their motion
     exceedance: Contributions
     occurrence: Contributions
-    expected_pot: float  # g, by equation 5
+    expected_pot: float  # by equation 5
 
     @property
     def exceedance_rates(self) -> Floats:
@@ -74,9 +74,9 @@ def disaggregate(
     targets: Sequence[tuple[Imt | str, float]],
     settings: DisaggregationSettings | None = None,
 ) -> list[Disaggregation]:
-    """Disaggregate the mean hazard at one site, for each (intensity measure, level in g)."""
+    """Disaggregate the mean hazard at one site, for each (intensity measure, level)."""
     if not all(0 < level < math.inf for _, level in targets):
-        raise InputError("A level to disaggregate is not a positive number. Give each in g.")
+        raise InputError("A level to disaggregate is not a positive number. Correct it.")
     if not targets:
         return []
     bins = choose_bins(model, settings or DisaggregationSettings())
@@ -85,12 +85,14 @@ def disaggregate(
     earthquake_rates = np.zeros(math.prod(bins.shape))
     for source, branch, whole in site_ruptures(model, site):
         parts, cells = bins.binned(whole)
-        np.add.at(earthquake_rates, cells, parts.rates)
+        weights = branch.weights(imts)  # at any one measure, they sum to 1 over the branches
+        np.add.at(earthquake_rates, cells, weights[0] * parts.rates)
         ln_medians, sigmas = parts.motion(branch, imts)
         for total in totals:
             index = imts.index(total.imt)
             key = source.id, source.name, source.region
-            total.add(key, parts, cells, ln_medians[index], sigmas[index])
+            weighted = replace(parts, rates=weights[index] * parts.rates)
+            total.add(key, weighted, cells, ln_medians[index], sigmas[index])
     return [total.result(earthquake_rates.reshape(bins.shape)) for total in totals]
 
 
@@ -147,7 +149,7 @@ class _Totals:
         in_slot = np.maximum(probability - self.above_edges[slots + 1], 0.0)
         np.add.at(self.exceedance.histogram.ravel(), flat, rates * in_slot)
         np.add.at(self.rates_by_needed_bin.ravel(), flat, rates)
-        self.exceedance.add_exceeding(ruptures, cells, (ln_median[None], sigma[None]))
+        self.exceedance.add_exceeding(ruptures, cells, (ln_median[None], sigma[None]), np.ones(1))
         self.exceedance.sources[source] += float(rates @ probability)
         occurring = rates * residual.density(needed) / sigma
         np.add.at(self.occurrence.histogram.ravel(), flat, occurring)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cache
 
 import numpy as np
@@ -50,12 +50,15 @@ class Sums:
         # [site, imt, level, (rate times magnitude, rate times distance)]
         self.moments = np.zeros((*levels.shape, 2))
 
-    def add_exceeding(self, parts: Ruptures, cells: Ints, motion: tuple[Floats, Floats]) -> None:
+    def add_exceeding(
+        self, parts: Ruptures, cells: Ints, motion: tuple[Floats, Floats], weights: Floats
+    ) -> None:
         """Add the rates at which binned ruptures, with a motion [imt, rupture], exceed."""
+        rates = np.outer(weights, parts.rates)
         values = (parts.scenario.mag, getattr(parts.scenario, self.bins.measure), *motion)
         on_nodes = NodeRuptures(
             np.searchsorted(parts.nodes, np.arange(parts.weights.shape[1] + 1)),
-            parts.rates.astype(np.float64),
+            np.array(rates.T, order="C"),
             cells,
             *(np.array(each.T, np.float64, order="C") for each in values),
         )
@@ -99,7 +102,7 @@ def disaggregate_sites(
     levels: Floats,
     settings: DisaggregationSettings | None = None,
 ) -> Summary:
-    """The means and modes given that `levels` [site, imt, level] in g are exceeded."""
+    """The means and modes given that `levels` [site, imt, level] are exceeded."""
     bins = choose_bins(model, settings or DisaggregationSettings())
     result = np.full((len(fields(Summary)), *levels.shape), np.nan)
     site_bytes = 16 * math.prod(bins.shape) * math.prod(levels.shape[1:])
@@ -110,8 +113,8 @@ def disaggregate_sites(
         for source in model.sources:
             for parts, cells in map(bins.binned, ruptures_of(source, model, some)):
                 for branch in model.branches[source.region]:
-                    weighted = replace(parts, rates=branch.weight * parts.rates)
-                    sums.add_exceeding(weighted, cells, parts.motion(branch, imts))
+                    motion = parts.motion(branch, imts)
+                    sums.add_exceeding(parts, cells, motion, branch.weights(imts))
         result[:, block] = list(vars(sums.summary()).values())
     return Summary(*result)
 

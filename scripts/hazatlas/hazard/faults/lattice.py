@@ -104,7 +104,7 @@ def _signatures(
     mixers = np.sqrt(np.arange(2.0, 2 + 6 * len(imts))).reshape(len(imts), 1, 6)
     columns = [mag[:, 0]]
     for branch in branches:
-        motion = branch.gmm.ln_median_and_sigma(probes, imts)
+        motion = branch.motion(probes, imts)
         columns += [(values * mixers).sum(axis=(0, 2)) for values in motion]
     return np.column_stack(columns).round(9)
 

@@ -33,7 +33,7 @@ def region_sharpness(model: HazardModel, region: str, imts: Sequence[Imt]) -> Sh
     typical |= {"rjb": 16.0, "rrup": 23.0, "rx": 30.0, "ry0": 0.0, "rhypo": 25.0, "repi": 23.0}
     typical |= asdict(model.ground.for_probing())
     scenario = Scenario(**{name: np.array([value]) for name, value in typical.items()})
-    sigma = min(b.gmm.ln_median_and_sigma(scenario, imts)[1].min() for b in model.branches[region])
+    sigma = min(b.motion(scenario, imts)[1].min() for b in model.branches[region])
     if model.truncation.level < 1 or sigma < _LEAST_SMOOTH_SIGMA:
         return Sharpness.STEP
     return Sharpness.KINKED if model.truncation.level < 3 else Sharpness.SMOOTH

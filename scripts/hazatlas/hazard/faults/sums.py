@@ -60,9 +60,9 @@ class BinnedSum(ExactSum):
         for part, scenario in self.motion.scenarios(self.fields(ruptures), len(ruptures)):
             sites = ruptures.sites[part]
             motions = self.motion.exceedance.motions(self.motion.region, scenario)
-            for weight, ln_median, sigma in motions:
-                rates = np.float32(weight) * ruptures["rate"][part]
-                for bins, *motion in zip(self.bins, ln_median, sigma, strict=True):
+            for weights, ln_median, sigma in motions:
+                for bins, weight, *motion in zip(self.bins, weights, ln_median, sigma, strict=True):
+                    rates = np.float32(weight) * ruptures["rate"][part]
                     bins.add(spread_by_motion, sites, rates, *motion, grid)
 
     def finish(self) -> None:
@@ -76,6 +76,7 @@ class BinnedSum(ExactSum):
         add_tails(
             self.least + self.median_step * median,
             self.sigma_step * sigma,
+            np.ones(1),
             np.ones(rows.size),
             np.arange(rows.size),
             self.ln_levels[[imt]].astype(np.float32),

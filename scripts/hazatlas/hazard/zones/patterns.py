@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import starmap
 
 import numpy as np
 
@@ -161,13 +162,14 @@ def layout_for(model: HazardModel, region: str, ruptures: Rectangles, fineness: 
         reach.measure == "rrup" or any(gmm.inputs & RUPTURE_DISTANCES for gmm in gmms)
     )
     strike, quadrants = float(ruptures.strike[0]), 4
-    imt = model.imts[0] if model.imts else PGA
+    imts = model.imts or (PGA,)
+    probed = [(b.gmm, imt) for b in model.branches[region] for imt in b.counted(imts)[:1]]
     if not directional:
         # In quarters, so that similar models share their rings.
-        wanted = round(4 * FINENESS_PER_SIGMA * max(_steepness(gmm, imt) for gmm in gmms)) / 4
+        wanted = round(4 * FINENESS_PER_SIGMA * max(starmap(_steepness, probed))) / 4
         strike, quadrants, fineness = 0.0, 1, max(fineness, min(wanted, MOST_FINENESS))
     elif (ruptures.strike % 180 == strike % 180).all():
-        two_sided = (ruptures.dip < 90).any() or any(_tells_sides(gmm, imt) for gmm in gmms)
+        two_sided = (ruptures.dip < 90).any() or any(starmap(_tells_sides, probed))
         quadrants = 2 if two_sided else 1
     # Without scatter, exceedance is a step in distance.
     if model.truncation.level < 1.5:

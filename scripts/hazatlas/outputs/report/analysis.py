@@ -111,7 +111,7 @@ def analyse_site(config: Config, model: HazardModel, site: Sites) -> SiteAnalysi
     imts = tuple(dict.fromkeys([*config.imts, given]))
     check_periods(model, config.imts, "imts")
     check_periods(model, (given,), "structure.period")
-    curves = compute_curves(model, site, sorted({*imts, *model.imts}))
+    curves = compute_curves(model, site, sorted({*imts, *(i for i in model.imts if i.is_spectral)}))
     pot = PotGrid.of(curves, curves.imts, config)
     more_periods = tuple(sorted({*CODE_RETURN_PERIODS, *config.return_periods}))
     statistics = {"pot_mean": "Expected POT"} | {

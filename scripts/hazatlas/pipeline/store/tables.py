@@ -13,7 +13,8 @@ from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
 from hazatlas.files.atomic import atomic_path
 from hazatlas.files.objects import decode, encode
-from hazatlas.gmm.registry import get_gmm
+from hazatlas.gmm.base import GroundMotionModel
+from hazatlas.gmm.registry import get_gmm, gmm_names
 from hazatlas.hazard.engine import Tables, empty_tables
 from hazatlas.hazard.zones.route import tables_to_keep
 from hazatlas.hazard.zones.tabulation import Table
@@ -35,7 +36,13 @@ def write_tables(
                 stream.write(table.values.data)
                 checksum = zlib.crc32(table.values.data)
                 entries.append((key, table.pattern, table.rings, len(table.values), checksum))
-        (partial / INDEX).write_bytes(encode((tables, entries), lambda gmm: gmm.name))
+        (partial / INDEX).write_bytes(encode((tables, entries), _registered_name))
+
+
+def _registered_name(gmm: GroundMotionModel) -> str:
+    if gmm.name not in gmm_names() or get_gmm(gmm.name) is not gmm:
+        raise TypeError(f"{gmm!r} would be read back as another model. Make it a data class.")
+    return gmm.name
 
 
 def load_tables(folder: Path) -> Tables:

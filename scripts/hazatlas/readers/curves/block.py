@@ -46,9 +46,10 @@ class CurveBlock:
 def parse_imt(text: str) -> Imt | None:
     """PGA or SA; None for any other text."""
     try:
-        return Imt.parse(text)
+        imt = Imt.parse(text)
     except InputError:
         return None
+    return imt if imt.is_spectral else None
 
 
 def stated_in(remark: str) -> tuple[str, float | None]:

@@ -26,8 +26,7 @@ def read_branches(branch_set: Element) -> list[tuple[Element, float]]:
         for weight in branch.all("uncertaintyWeight"):
             if "imt" in weight.attributes:
                 raise weight.error(
-                    "Weights that differ by intensity measure (imt) are not supported. "
-                    "Write one job for each set of weights."
+                    "Only a ground-motion tree takes weights by intensity measure. Remove the imt."
                 )
         branches.append((branch, branch.child("uncertaintyWeight").number(None, 0, 1)))
     check_weights((weight for _, weight in branches), branch_set)

@@ -12,10 +12,11 @@ from hazatlas.core.errors import InputError, Refusals
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
 from hazatlas.gmm.adjusted_distances import AdjustedDistances
+from hazatlas.gmm.bridge.missing import listing_missing
 from hazatlas.model.hazard_model import Branch, HazardModel, Truncation, accuracy_name
 from hazatlas.model.mixture import mean_sources
 from hazatlas.readers.openquake.branch_sets import read_branch_sets
-from hazatlas.readers.openquake.gmm_tree import named_gmm, read_gmm_tree
+from hazatlas.readers.openquake.gmm_tree import as_geometric_mean, lone_gmm, read_gmm_tree
 from hazatlas.readers.openquake.job_file import (
     JobFile,
     boolean,
@@ -38,7 +39,7 @@ class Job:
 
     model: HazardModel
     sites: Sites | None
-    levels: dict[Imt, Floats]  # in g, ascending
+    levels: dict[Imt, Floats]  # in each measure's unit, ascending
     files: tuple[Path, ...]  # all that were read
     investigation_time: float | None = None  # years
     poes: tuple[float, ...] = ()  # of its maps, in that time
@@ -89,15 +90,16 @@ def read_job(
         )
 
     found, inputs = None, set()
-    with refusals.gathered():
-        found = _read_sources(job)
-    with refusals.gathered():
-        regions = _regions(job, found, notices)
+    with refusals.gathered(), listing_missing():
         with refusals.gathered():
-            branches, gmm_files = _read_branches(job, found, regions.kept, imts)
-            inputs = {name for each in branches.values() for b in each for name in b.gmm.inputs}
-        if found:
-            tree, reach = limited_sources(job, found.tree, regions, notices)
+            found = _read_sources(job)
+        with refusals.gathered():
+            regions = _regions(job, found, notices)
+            with refusals.gathered():
+                branches, gmm_files = _read_branches(job, found, regions.kept, imts)
+                inputs = {name for each in branches.values() for b in each for name in b.gmm.inputs}
+            if found:
+                tree, reach = limited_sources(job, found.tree, regions, notices)
     with refusals.gathered():
         if own_sites:
             placed = read_own_sites(job, inputs, Path(sites) if sites else None)
@@ -106,6 +108,9 @@ def read_job(
     refusals.raise_any()
 
     assert found
+    gmm_files += tuple(file for each in branches.values() for b in each for file in b.gmm.files)
+    if job.get("horiz_comp_to_geom_mean", boolean, False):
+        branches = as_geometric_mean(branches, notices)
     branches = _with_distances(job, branches, placed.sites, notices)
     model = HazardModel(
         name=" ".join(job.get("description", str, job.path.stem).split()),
@@ -161,8 +166,8 @@ def _read_branches(
 ) -> tuple[dict[str, tuple[Branch, ...]], tuple[Path, ...]]:
     key = _one_of(job, "gsim_logic_tree_file", "gsim")
     if key == "gsim":
-        gmm = job.read(key, lambda text: named_gmm(text, imts))
-        return dict.fromkeys(regions, (Branch(gmm, 1.0),)), ()
+        lone = job.read(key, lambda text: lone_gmm(text, imts, job.path))
+        return dict.fromkeys(regions, lone), ()
     path = job.one_path(key)
     branches = read_gmm_tree(path, regions, imts)
     for region in regions:
@@ -203,7 +208,7 @@ def _with_distances(
 def _levels(text: str) -> dict[Imt, Floats]:
     stated = literal(text)
     if not isinstance(stated, dict) or not stated:
-        raise InputError('Write levels in g by measure, such as {"PGA": logscale(0.005, 2, 20)}.')
+        raise InputError('Write levels by measure, such as {"PGA": logscale(0.005, 2, 20)}.')
     levels = {}
     for name, values in stated.items():
         imt = Imt.parse(str(name))

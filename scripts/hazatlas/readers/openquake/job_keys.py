@@ -11,7 +11,7 @@ from hazatlas.readers.openquake.job_file import JobFile, boolean
 
 USED = (
     """
-    calculation_mode description discard_trts gsim gsim_logic_tree_file
+    calculation_mode description discard_trts gsim gsim_logic_tree_file horiz_comp_to_geom_mean
     intensity_measure_types_and_levels maximum_distance minimum_distance minimum_magnitude
     number_of_logic_tree_samples region region_grid_spacing site_model_file sites sites_csv
     source_model_file source_model_logic_tree_file truncate_upper_tail_only truncation_level
@@ -55,7 +55,6 @@ CHANGES = {
     "amplification_csv": "amplifies the curves",
     "exposure_file": "takes the sites from assets",
     "hazard_calculation_id": "takes the sources and sites from another run",
-    "horiz_comp_to_geom_mean": "converts between horizontal components",
     "keep_trt": "keeps one tectonic region",
     "maximum_rupture_depth": "leaves out deep ruptures",
     "override_vs30": "repeats the sites on other grounds",
@@ -70,7 +69,7 @@ CHANGES = {
     "source_nodes": "keeps only some kinds of source",
     "tile_spec": "keeps only some sites",
 }
-_SWITCHES = ("horiz_comp_to_geom_mean", "prefer_global_site_params", "shift_hypo")
+_SWITCHES = ("prefer_global_site_params", "shift_hypo")
 
 
 def check_keys(job: JobFile, refusals: Refusals, also_used: Collection[str] = ()) -> list[str]:

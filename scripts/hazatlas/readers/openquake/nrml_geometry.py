@@ -8,7 +8,7 @@ import shapely
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.geodesy import seen_from_above
-from hazatlas.model.scaling import SCALING_NAMES
+from hazatlas.model.scaling import checked_scaling
 from hazatlas.model.sources import (
     NodalPlane,
     RuptureShape,
@@ -119,12 +119,8 @@ def check_layer(upper: float, lower: float) -> None:
 
 def read_scaling(element: Element) -> str:
     """The name of a scaling relation."""
-    name = element.plain_text()
-    if name not in SCALING_NAMES:
-        raise element.error(
-            f"The scaling relation {name} is not supported. Use one of {', '.join(SCALING_NAMES)}."
-        )
-    return name
+    where = {"file": element.file, "place": element.line}
+    return element.checked(checked_scaling, element.plain_text(), **where)
 
 
 def read_aspect_ratio(source: Element) -> float:

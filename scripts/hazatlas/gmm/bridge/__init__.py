@@ -1,0 +1,1 @@
+"""OpenQuake as a library of models, in a process and an environment of its own."""
