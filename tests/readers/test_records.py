@@ -86,6 +86,14 @@ def test_bad_records_are_refused(saved, text, message):
         read_record(saved(text))
 
 
+@pytest.mark.parametrize("header", ["acc (g),time (s)", "acc\uff08g\uff09;t"])
+def test_times_may_stand_in_the_second_column(saved, header):
+    text = "".join(f"{value:.5f},{0.01 * i:.2f}\n" for i, value in enumerate(WAVE))
+    motion = read_record(saved(f"{header}\n{text}"))
+    assert motion.step == 0.01
+    np.testing.assert_array_equal(motion.acceleration, WAVE)
+
+
 def test_a_damaged_first_row_is_not_dropped_silently(saved, caplog):
     read_record(saved("t,a (g)\n" + timed(",").replace("0.00,", "n/a,", 1)))
     assert "is taken for a header" in caplog.text

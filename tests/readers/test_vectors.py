@@ -1,5 +1,7 @@
 """Polygons that touch themselves or cross the date line, as zones, masks and soil."""
 
+import json
+
 import geopandas
 import numpy as np
 import pytest
@@ -104,3 +106,19 @@ def test_a_rasters_own_unit_and_crs_count(tmp_path, caplog):
     settings = SoilMapSettings(level=1, vs30=tmp_path / "v.tif", crs="EPSG:32633")
     assert sample_soil(settings, np.array([10.5]), np.array([44.5]))["vs30"] == pytest.approx(304.8)
     assert "soil.map.crs is not used" in caplog.text
+
+
+def test_the_fields_that_a_gis_adds_are_not_named(tmp_path, caplog):
+    path = saved(tmp_path, FIJI, FA=2.0, OBJECTID=1, Shape_Leng=3.0, Shape_Area=0.5)
+    sample_soil(fa_of(path), np.empty(0), np.empty(0))
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize("kind", [{"type": "feature"}, {"type": None}, {}])
+def test_a_feature_that_gdal_would_pass_over_is_refused(tmp_path, kind):
+    member = {"properties": {}, "geometry": shapely.geometry.mapping(FIJI)}
+    members = [member | {"type": "Feature"}, member | kind]
+    path = tmp_path / "mask.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": members}))
+    with pytest.raises(InputError, match="feature 2: Only 1 of its 2"):
+        read_polygons(path)

@@ -1,5 +1,6 @@
 """One YAML file as plain data, with the line of every key."""
 
+import logging
 import re
 from pathlib import Path
 from typing import Any
@@ -32,8 +33,11 @@ def read_yaml(path: Path) -> tuple[dict[str, Any], Origins]:
     except yaml.reader.ReaderError as error:
         raise InputError("This is not Unicode text. Save it as UTF-8.", file=path) from error
     except yaml.MarkedYAMLError as error:
+        cure = "Check the brackets, and indent with spaces."
+        if "\N{NO-BREAK SPACE}".encode() in path.read_bytes():
+            cure = "It holds no-break spaces, as text from a web page does. Type plain ones."
         raise InputError(
-            f"This is not valid YAML: {error.problem}. Check the brackets, and indent with spaces.",
+            f"This is not valid YAML: {error.problem}. {cure}",
             file=path,
             place=error.problem_mark.line + 1 if error.problem_mark else None,
         ) from error
@@ -41,6 +45,8 @@ def read_yaml(path: Path) -> tuple[dict[str, Any], Origins]:
         raise InputError("It is nested too deeply. Remove the loop.", file=path) from error
     if not isinstance(values, dict):
         raise InputError("A config is a mapping. Write lines of `key: value`.", file=path)
+    if not values:
+        logging.getLogger(__name__).warning("%s sets no key, and changes nothing.", path)
     return values, reader.origins
 
 

@@ -5,6 +5,7 @@ import math
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -56,6 +57,8 @@ class NotAccelerationError(InputError):
 def parse_record(path: Path) -> RawRecord:
     """Read a file in the format that its content shows."""
     header, rows = _split(path)
+    if times_last := record_headers.with_time_first(header):
+        header, rows = times_last, {number: row[::-1] for number, row in rows.items()}
     if any(line.startswith("SAMPLING_INTERVAL_S:") for line in header):
         return _esm(path, header, rows)
     text = "\n".join(header)
@@ -94,7 +97,7 @@ def _split(path: Path) -> tuple[list[str], Rows]:
     except OSError as error:
         problem = f"The file cannot be read ({error.strerror}). Check its path."
         raise InputError(problem, file=path) from None
-    lines = [line.strip().lstrip("\ufeff") for line in lines]
+    lines = [normalize("NFKC", line).strip().lstrip("\ufeff") for line in lines]
     for name, mark in _OTHER_FORMATS.items():
         if re.search(mark, "\n".join(lines[:30]), re.IGNORECASE | re.MULTILINE):
             raise InputError(f"This is a {name} file. {_FORMATS}", file=path)
@@ -118,8 +121,8 @@ def _split(path: Path) -> tuple[list[str], Rows]:
             )
     if not rows:
         raise InputError(
-            "There are no samples. Give a PEER AT2, ESM ASCII or plain-column accelerogram, "
-            "or move this file out of the folder of records.",
+            "There are no samples: no row holds numbers alone. Give a PEER AT2, ESM ASCII or "
+            "plain-column accelerogram, or move this file out of the folder of records.",
             file=path,
         )
     return header, rows

@@ -111,6 +111,14 @@ def time_unit(header: Sequence[str]) -> float:
     return (conversion(match[1], "s") if match else None) or 1.0
 
 
+def with_time_first(header: Sequence[str]) -> list[str] | None:
+    """The header in the usual order, if it names two columns of which the second is the time."""
+    cells = [cell.strip('" ') for cell in re.split(r"[,;\t]", header[-1])] if header else []
+    if len(cells) == 2 and re.fullmatch(rf"(?i)(t|time)[\W_]*({_TIME_UNIT}\W*)?", cells[1]):
+        return [*header[:-1], ",".join(cells[::-1])]
+    return None
+
+
 def doubts(header: Sequence[str]) -> tuple[str, str]:
     """A line that may state a unit, and one that may state a step; empty for none."""
     unit = step = ""

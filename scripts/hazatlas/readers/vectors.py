@@ -1,7 +1,10 @@
 """Polygons from a user's vector file, in any format and CRS."""
 
+import json
 import logging
+import re
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,6 +22,8 @@ logger = logging.getLogger(__name__)
 LONGEST_EDGE_KM = 5.0  # edges are straight in the file's CRS, and keep their course
 # In degrees, an edge longer than this of a shape lower than that goes the short way round.
 _LONGEST_EDGE, _LOWEST_WORLD = 270.0, 90.0
+# The fields that ArcGIS and QGIS add by themselves.
+_BOOKKEEPING = re.compile(r"(ogc_)?fid|objectid(_\d)?|globalid|shape_+(leng(th)?|area|le_\d|ar_\d)")
 
 
 @dataclass(frozen=True)
@@ -70,7 +75,8 @@ def name_unused_fields(
     path: Path, features: Sequence[Feature], used: Collection[str], absent: Sequence[str] = ()
 ) -> None:
     """Name the fields that hold values and are not `used`."""
-    name_unused(path, "field", (name for name in field_names(features) if name not in used), absent)
+    fields = (name for name in field_names(features) if not _BOOKKEEPING.fullmatch(name))
+    name_unused(path, "field", (name for name in fields if name not in used), absent)
 
 
 def _read_layer(path: Path) -> Any:
@@ -88,11 +94,31 @@ def _read_layer(path: Path) -> Any:
         raise InputError(
             f"It cannot be read as a vector file ({error}). Save it as a GeoPackage.", file=path
         ) from error
+    if path.suffix.lower() in (".geojson", ".json"):
+        _refuse_skipped_features(path, len(frame))
     if frame.empty:
         raise InputError("It has no features. Add polygons.", file=path)
     if frame.crs is None:
         raise InputError("It states no CRS. Assign one; a shapefile needs its .prj.", file=path)
     return frame
+
+
+def _refuse_skipped_features(path: Path, count: int) -> None:
+    """GDAL passes over a member of a GeoJSON collection whose `type` is amiss, without a word."""
+    with suppress(json.JSONDecodeError, UnicodeError, KeyError, TypeError):
+        members = json.loads(path.read_bytes())["features"]
+        if len(members) > count:
+            odd = [
+                number
+                for number, member in enumerate(members, start=1)
+                if not isinstance(member, dict) or member.get("type") != "Feature"
+            ]
+            raise InputError(
+                f'Only {count} of its {len(members)} features can be read. Give each "type": '
+                '"Feature".',
+                file=path,
+                place=f"feature {odd[0]}" if odd else None,
+            )
 
 
 def _checked(
