@@ -17,10 +17,11 @@ from hazatlas.datasets.italy import italy_model
 from hazatlas.readers.backbone import read_backbone
 from hazatlas.readers.curves.files import read_curve_blocks
 from hazatlas.readers.materials import load_materials, read_materials
-from hazatlas.readers.profiles import load_profiles, read_profiles
+from hazatlas.readers.profiles import load_profiles, name_unused_profiles, read_profiles
 from hazatlas.readers.records import read_record, read_records
 from hazatlas.readers.site_list import read_sites
 from hazatlas.readers.soil_map import sample_soil
+from hazatlas.readers.study_sites import study_sites
 
 MATERIALS = load_materials()
 WAVE = "".join(f"{value:.5f}\n" for value in 0.2 * np.sin(np.arange(64) * 0.7))
@@ -172,3 +173,20 @@ def test_a_unit_above_a_record(root, unit, form):
 
 def test_the_shipped_soil_tables_give_no_notice():
     assert outcome(load_profiles, SoilSettings())[1] == []
+
+
+def test_profiles_and_materials_that_no_site_stands_on_are_named(tmp_path, configure, caplog):
+    (tmp_path / "s.csv").write_text("name,lon,lat\nTOWN,13,42")
+    layers = "{0},{1},9,200,18\n{0},half-space,,900,21\n"
+    header = TABLES["profiles"][1].splitlines()[0]
+    (tmp_path / "p.csv").write_text(
+        f"{header}\n{layers.format('Town', 'x')}{layers.format('Twon', 'y')}"
+    )
+    (tmp_path / "m.csv").write_text(TABLES["materials"][1] + "\ny,0.001,1,1\ny,1,0.2,20")
+    config = configure("{sites: s.csv, soil: {profiles: p.csv, curves: m.csv}}")
+    (site,) = study_sites(config)
+    name_unused_profiles(config.soil, config.tables, [site.profile.name])
+    assert [message.partition(": ")[2] for message in caplog.messages] == [
+        "the profile 'Twon' is ignored.",
+        "the material 'y' is ignored.",
+    ]

@@ -13,6 +13,7 @@ from hazatlas.gmm.base import GroundMotionModel
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.products.ec8.sampling import shortfall
 from hazatlas.readers.curves.rock import find_rock_curves
+from hazatlas.readers.profiles import name_unused_profiles
 from hazatlas.readers.records import load_records
 from hazatlas.readers.site_list import read_sites
 from hazatlas.readers.study_sites import map_sites, study_sites
@@ -38,8 +39,9 @@ def check(config: Config, model: HazardModel) -> None:
         _check_study(config, model, sites, spectrum)
     if soil.map:
         _check_map(config, soil.map, model, spectrum)
-    if sites or (soil.map and soil.map.level == 3):
+    if analysed := sites + (map_sites(config) if soil.map and soil.map.level == 3 else []):
         load_records(soil, config.tables)
+        name_unused_profiles(soil, config.tables, {site.profile.name for site in analysed})
 
 
 def soil_seconds(config: Config, n_sites: int) -> float:

@@ -1,6 +1,6 @@
 """Tables of soil profiles."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,8 @@ from hazatlas.core.paths import RESOURCES
 from hazatlas.files.tables.columns import Column
 from hazatlas.files.tables.options import TableOptions
 from hazatlas.files.tables.read import Table, read_table
-from hazatlas.readers.materials import load_materials
+from hazatlas.files.unused import name_unused
+from hazatlas.readers.materials import load_materials, read_materials
 from hazatlas.soil.response.materials import Material
 from hazatlas.soil.response.profiles import Profile
 
@@ -39,6 +40,22 @@ def load_profiles(
     if settings.profiles is None:
         return read_profiles(SHIPPED_PROFILES, materials)
     return read_profiles(settings.profiles, materials, options)
+
+
+def name_unused_profiles(
+    settings: SoilSettings, options: TableOptions, taken: Collection[str]
+) -> None:
+    """Name the user's profiles that are not `taken`, and the materials that none of those has."""
+    materials = load_materials(settings.curves, options)
+    profiles = read_profiles(
+        settings.profiles or SHIPPED_PROFILES, materials, options if settings.profiles else None
+    )
+    if settings.profiles:
+        name_unused(settings.profiles, "profile", (name for name in profiles if name not in taken))
+    if settings.curves:
+        layers = {id(material) for name in taken for material in profiles[name].materials}
+        own = read_materials(settings.curves, options)
+        name_unused(settings.curves, "material", (n for n in own if id(materials[n]) not in layers))
 
 
 def read_profiles(

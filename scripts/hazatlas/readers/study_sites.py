@@ -1,5 +1,7 @@
 """The places whose site response is analysed."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from hazatlas.config.schema import Config
@@ -9,6 +11,7 @@ from hazatlas.readers.profiles import load_profiles
 from hazatlas.readers.site_list import read_sites
 from hazatlas.soil.hazard.settings import SoilSite
 from hazatlas.soil.hazard.site import StudySite
+from hazatlas.soil.response.profiles import Profile
 
 
 def study_sites(config: Config) -> list[StudySite]:
@@ -21,7 +24,7 @@ def study_sites(config: Config) -> list[StudySite]:
         if name not in sites.names:
             problem = f"{config.sites.name} has no site {name!r}. Correct the name."
             raise InputError(problem, place="soil.sites")
-        if (known.profile or name) not in profiles:
+        if not _profile(profiles, known.profile or name):
             raise InputError(
                 f"There is no profile {known.profile or name!r}. Set `profile` to one of "
                 f"{', '.join(profiles)}, or add it to `soil.profiles`.",
@@ -30,7 +33,7 @@ def study_sites(config: Config) -> list[StudySite]:
     found = []
     for name, lon, lat, vs30 in zip(sites.names, sites.lon, sites.lat, sites.vs30, strict=True):
         known = config.soil.sites.get(name) or SoilSite()
-        if profile := profiles.get(known.profile or name):
+        if profile := _profile(profiles, known.profile or name):
             vs30 = profile.vs30 if np.isnan(vs30) else vs30
             found.append(StudySite(name, float(lon), float(lat), profile, float(vs30), known))
     return found
@@ -59,3 +62,9 @@ def map_sites(config: Config) -> list[StudySite]:
         lon = point.x - 360 * (point.x > 180)
         found.append(StudySite(name, lon, point.y, profile, profile.vs30, SoilSite()))
     return found
+
+
+def _profile(profiles: Mapping[str, Profile], name: str) -> Profile | None:
+    """That of this name, in any letter case unless the case tells two apart."""
+    alike = [profile for own, profile in profiles.items() if own.casefold() == name.casefold()]
+    return profiles.get(name) or (alike[0] if len(alike) == 1 else None)
