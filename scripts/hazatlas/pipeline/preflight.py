@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from hazatlas.config.unused import name_unused_keys
 from hazatlas.core.errors import InputError
 from hazatlas.core.sites import Ground, Sites
 from hazatlas.model.hazard_model import HazardModel, check_periods
@@ -27,6 +28,7 @@ def preflight(run: Run) -> Checked:
     """Raise InputError at the first fault."""
     config = run.config
     model = None if run.missing_data else run.model
+    name_unused_keys(config)
     _check_colormap(config.figures.colormap)
     ground = model.ground if model else Ground(float("nan"))
     sites = read_sites(config.sites, ground, config.tables) if config.sites else None

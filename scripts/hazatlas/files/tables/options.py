@@ -34,6 +34,7 @@ class TableOptions(Section):
         """Once every table is read, name the hints that none has needed."""
         hints = {
             "encoding": (self.encoding, "every table is Unicode"),
+            "decimal": (self.decimal, "no table is read"),
             "sheet": (self.sheet, "no workbook has a sheet of this name"),
         }
         for name, header in self.columns.items():

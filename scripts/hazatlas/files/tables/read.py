@@ -184,6 +184,7 @@ def _note_hints(options: TableOptions, sheet: Sheet, columns: Sequence[Column]) 
     for name, header in options.columns.items():
         if header_key(name) in names and header_key(header) in headers:
             options.used.add(f"columns.{name}")
+    options.used.add("decimal")
     if sheet.title == options.sheet:
         options.used.add("sheet")
     if sheet.encoding == options.encoding:
