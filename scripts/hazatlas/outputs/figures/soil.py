@@ -17,7 +17,7 @@ from hazatlas.core.measures import PGA, Imt
 from hazatlas.hazard.disaggregation.bins import DISTANCE_NAMES
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.outputs.colours import AMBER, BLUE, GREEN, GREY, ORANGE
-from hazatlas.outputs.figures.style import plain_log_ticks, save_figure, styled
+from hazatlas.outputs.figures.style import save_figure, styled
 from hazatlas.outputs.soil_names import figure_names, method_bases
 from hazatlas.products.spectra import uniform_hazard_spectra
 from hazatlas.soil.hazard.amplification import fit_amplification
@@ -162,7 +162,6 @@ def _record_spectra(axes: Axes, case: Case) -> None:
     lines = axes.loglog(simulations.periods[1:], simulations.rock[:, 1:].T, color=GREY, lw=0.6)
     lines[0].set_label("Spectra of the motions")
     axes.set(xlabel="Period (s)", ylabel="Sa on rock (g)")
-    _plain_ticks(axes)
 
 
 def _ratios(axes: Axes, case: Case) -> None:
@@ -176,7 +175,6 @@ def _ratios(axes: Axes, case: Case) -> None:
     axes.plot(frequency, low, frequency, high, color=BLUE, ls="--", lw=1)[0].set_label(label)
     axes.plot(frequency, ratios.mean(axis=(0, 1)), color="black", label="Mean")
     axes.set(xlabel="Frequency (Hz)", ylabel="AF, surface over rock Sa", ylim=0)
-    _plain_ticks(axes)
 
 
 def _functions(axes: Axes, case: Case, pooled: bool) -> tuple[Floats, Floats]:
@@ -191,7 +189,6 @@ def _functions(axes: Axes, case: Case, pooled: bool) -> tuple[Floats, Floats]:
     kind = "single-SAF" if pooled else "multi-SAF, means"
     axes.set_title(f", {kind}\nR² {r_squared:.2f}, sigma {sigma:.2f}")
     axes.set(xlabel=f"{case.shown} on rock (g)", ylabel="AF, surface over rock")
-    _plain_ticks(axes)
     return x, fit.median(x[:, None, None])[..., 0]
 
 
@@ -216,7 +213,6 @@ def _bundle(axes: Axes, case: Case) -> None:
     axes.set(xlabel=f"{case.shown} at the surface (g)", ylabel="Annual rate of exceedance")
     if (visible := levels[(mean > 1e-6) & (mean < 0.2)]).size > 1:
         axes.set(xlim=(visible[0], visible[-1]), ylim=(1e-5, 0.1))
-    _plain_ticks(axes)
 
 
 def _spectra(
@@ -236,9 +232,3 @@ def _spectra(
         marker = "o" if own.sum() < 6 else None
         axes.plot(periods[own], spectra[method], lw=1.2, marker=marker, **LINES[method])
     axes.set(xlabel="Period (s)", ylabel="Sa (g)", xlim=0, ylim=0)
-
-
-def _plain_ticks(axes: Axes) -> None:
-    for axis in (axes.xaxis, axes.yaxis):
-        if axis.get_scale() == "log":
-            plain_log_ticks(axis)

@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullLocator
 
 from hazatlas.config.schema import FigureSettings
 from hazatlas.files.atomic import write_bytes
@@ -35,6 +35,11 @@ def styled(more: dict[str, Any]) -> Iterator[None]:
 
 def rendered(figure: Figure, suffix: str, dpi: float) -> bytes:
     """A figure as the content of a png, pdf or svg file."""
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            # Matplotlib's own labels are formulas, which this style shows as raw text.
+            if isinstance(axis.get_major_formatter(), LogFormatter):
+                _plain_log_ticks(axis)
     buffer = io.BytesIO()
     options: dict[str, Any] = {"pil_kwargs": {"compress_level": 4}} if suffix == "png" else {}
     figure.savefig(buffer, format=suffix, dpi=dpi, metadata=_NO_DATE[suffix], **options)
@@ -47,7 +52,7 @@ def save_figure(figure: Figure, folder: Path, name: str, settings: FigureSetting
         write_bytes(folder / f"{name}.{suffix}", rendered(figure, suffix, settings.dpi))
 
 
-def plain_log_ticks(axis: Axis) -> None:
+def _plain_log_ticks(axis: Axis) -> None:
     """Label a logarithmic axis with plain numbers: decades, or finer steps if it is short."""
     low, high = axis.get_view_interval()
     steps = (1,) if high > 50 * low else (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 5, 7)

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from hazatlas.outputs.colours import LINE_COLOURS
-from hazatlas.outputs.figures.style import plain_log_ticks, rendered
+from hazatlas.outputs.figures.style import rendered
 
 _DASHES = ("-", "--", "-.", ":")
 _DPI = 130
@@ -67,14 +67,6 @@ def label(axes: Axes, title: str, x: str, y: str) -> None:
     """Set the title and the axis labels."""
     axes.set_title(title, y=1.0)  # a stated height spares a measuring pass
     axes.set(xlabel=x, ylabel=y)
-
-
-def log_axes(axes: Axes, x: bool = True, y: bool = True) -> None:
-    """Make axes logarithmic, with plain numbers on them."""
-    for wanted, scale, axis in ((x, axes.set_xscale, axes.xaxis), (y, axes.set_yscale, axes.yaxis)):
-        if wanted:
-            scale("log")
-            plain_log_ticks(axis)
 
 
 def line_styles(count: int) -> list[dict[str, Any]]:

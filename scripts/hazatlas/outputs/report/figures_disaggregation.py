@@ -12,7 +12,6 @@ from hazatlas.core.measures import Imt
 from hazatlas.hazard.disaggregation.bins import DISTANCE_NAMES
 from hazatlas.hazard.disaggregation.site import Contributions, Disaggregation
 from hazatlas.outputs.colours import BLUE, ORANGE
-from hazatlas.outputs.figures.style import plain_log_ticks
 from hazatlas.outputs.layers import Layer
 from hazatlas.outputs.report.analysis import SiteAnalysis
 from hazatlas.outputs.report.drawing import Picture, finish, label, panels
@@ -87,9 +86,7 @@ def _grid(
     box = axes.get_position()
     place = (box.x1 + 0.03 * box.width, box.y0, 0.04 * box.width, box.height)
     bar = axes.figure.colorbar(mesh, cax=axes.figure.add_axes(place))
-    if isinstance(norm, LogNorm) and norm.vmin and norm.vmax and norm.vmax > 10 * norm.vmin:
-        plain_log_ticks(bar.ax.yaxis)
-    elif isinstance(norm, LogNorm):
+    if isinstance(norm, LogNorm) and norm.vmin and norm.vmax and norm.vmax <= 10 * norm.vmin:
         bar.minorticks_off()
         bar.set_ticks([values.max()], labels=[f"{values.max():.2g}"])
     label(axes, title, f"{DISTANCE_NAMES[bins.measure]} (km)", f"Magnitude ({scale})")

@@ -15,7 +15,7 @@ from hazatlas.core.measures import Imt
 from hazatlas.datasets.countries import all_countries
 from hazatlas.outputs.colours import BLUE, GREY, ORANGE
 from hazatlas.outputs.report.analysis import SiteAnalysis
-from hazatlas.outputs.report.drawing import Picture, finish, label, line_styles, log_axes, panels
+from hazatlas.outputs.report.drawing import Picture, finish, label, line_styles, panels
 from hazatlas.outputs.report.tables import pot_distribution
 from hazatlas.products.pot.distribution import single_event_density
 from hazatlas.products.pot.tail import extended_rates
@@ -105,7 +105,7 @@ def _curves(axes: Axes, analysis: SiteAnalysis, imts: Sequence[Imt]) -> None:
         axes.axhline(1 / years, color=GREY, linewidth=0.5)
         place = axes.get_yaxis_transform()
         axes.text(0.02, 1 / years, f"{years:g} yr", transform=place, va="bottom", size=7.5)
-    log_axes(axes)
+    axes.loglog()
     axes.legend(loc="upper right")
     label(axes, "Hazard curves", "Acceleration (g)", RATE_LABEL)
 
@@ -128,7 +128,7 @@ def _derivation(row: list[Axes], analysis: SiteAnalysis, imt: Imt, years: float)
     row[1].fill_between(levels[beyond], floor, density[beyond], label=chance, **shade)
     label(row[1], "Motion in one earthquake", across, "Density (1/g)")
     for axes in row[:2]:
-        log_axes(axes)
+        axes.loglog()
         axes.legend(loc="lower left")
 
     over = np.linspace(pot.threshold, pot.quantile(0.995), 200)

@@ -13,7 +13,6 @@ from hazatlas.outputs.report.drawing import (
     finish,
     label,
     line_styles,
-    log_axes,
     markers_for,
     panels,
 )
@@ -54,7 +53,7 @@ def _increases(axes: Axes, analysis: SiteAnalysis, imts: Sequence[Imt], name: st
     for imt, style in zip(imts, line_styles(len(imts)), strict=True):
         values = pot.values[f"{name}_increase"][pot.imts.index(imt)]
         axes.plot(pot.return_periods, values, marker="o", markersize=3.5, label=str(imt), **style)
-    log_axes(axes, y=False)
+    axes.set_xscale("log")
     axes.set(xlim=(pot.return_periods[0] / 1.2, pot.return_periods[-1] * 1.2), ylim=(0, None))
     axes.legend(loc="lower left")
     label(axes, analysis.statistics[name], "Return period (yr)", _INCREASE)

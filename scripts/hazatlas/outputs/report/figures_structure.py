@@ -14,7 +14,6 @@ from hazatlas.outputs.report.drawing import (
     finish,
     label,
     line_styles,
-    log_axes,
     markers_for,
     panels,
 )
@@ -62,7 +61,7 @@ def _design_risk(axes: Axes, analysis: SiteAnalysis, imts: Sequence[Imt]) -> Non
         dots = {"color": style["color"], "markersize": 4}
         axes.plot(risk.uniform_hazard[0], risk.failure_rate[0], "o", **dots)
     axes.axhline(settings.target_rate, color=GREY, linewidth=1, linestyle=":", label="Target")
-    log_axes(axes)
+    axes.loglog()
     axes.legend(loc="lower left")
     label(axes, "Generic fragility", "Design acceleration (g)", _FAILURE_RATE)
 
@@ -75,7 +74,7 @@ def _own_fragility(axes: Axes, analysis: SiteAnalysis) -> None:
     axes.plot(medians, failure.rates(medians)[0], color=BLUE)
     text = f"This structure: {analysis.failure_rate:.2e} a year"
     axes.plot(fragility.median, analysis.failure_rate, "o", color=ORANGE, label=text)
-    log_axes(axes)
+    axes.loglog()
     axes.legend(loc="lower left")
     label(
         axes, f"Dispersion {fragility.dispersion:g}", f"Median capacity, {imt} (g)", _FAILURE_RATE
