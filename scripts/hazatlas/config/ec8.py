@@ -7,7 +7,9 @@ from pydantic import Field
 from hazatlas.core.settings import Ascending, Section
 from hazatlas.products.ec8.settings import DesignSettings, QuantitySettings
 
-MapGroup = Literal["ag", "uhs", "pgv", "fit", "ratio", "ntc", "intensity", "k", "scaling"]
+MapGroup = Literal[
+    "ag", "uhs", "pgv", "fit", "ratio", "ntc", "intensity", "k", "scaling", "second_generation"
+]
 
 
 class Zonation(Section):

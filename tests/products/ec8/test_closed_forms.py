@@ -4,7 +4,13 @@ from scipy.special import ndtr, ndtri
 
 from hazatlas.core.errors import InputError
 from hazatlas.products.ec8 import ordinates
-from hazatlas.products.ec8.codes import Shape, design_spectrum, eurocode_shape, ntc_shape
+from hazatlas.products.ec8.codes import (
+    Shape,
+    design_spectrum,
+    eurocode_shape,
+    ntc_shape,
+    reduced_spectrum,
+)
 from hazatlas.products.ec8.k_value import error_of_eurocode_k, fit_power_law, importance_factor
 from products.ec8.oracles import shape
 
@@ -106,3 +112,17 @@ def test_the_displacement_returns_the_td_of_a_design_spectrum(last):
     assert ordinates.displacement_td(t, spectra) == pytest.approx(td)
     expected = 0.3 * G * 2.5 * 0.4 * td / (2 * np.pi) ** 2
     assert ordinates.long_period_displacement(t, spectra) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("q", [1, 1.5, 3.9, 6.5])
+def test_the_reduced_spectrum_follows_equations_3_13_to_3_16(q):
+    ag, s, tb, tc, td = 0.25, 1.15, 0.2, 0.6, 2.0  # type 1 on ground C
+    expected = {
+        0: ag * s * 2 / 3,
+        0.1: ag * s * (2 / 3 + 0.1 / tb * (2.5 / q - 2 / 3)),
+        0.4: ag * s * 2.5 / q,
+        1.5: max(ag * s * 2.5 / q * tc / 1.5, 0.2 * ag),
+        3: max(ag * s * 2.5 / q * tc * td / 9, 0.2 * ag),
+    }
+    ours = reduced_spectrum(list(expected), ag, eurocode_shape(1, "C"), q)
+    assert ours == pytest.approx(list(expected.values()))

@@ -28,7 +28,7 @@ def spectrum(periods):
 def known_curves(periods=PERIODS):
     """Power laws whose 475-year spectra are Eurocode 8's, and a site out of all reach."""
     shapes = Shape(2.5, *np.array([[0.15, 0.05, 1], [0.4, 0.25, 1], [2, 1.2, 1]]))
-    levels, at_475 = np.geomspace(1e-6, 30, 50), design_spectrum(periods, AG, shapes)
+    levels, at_475 = np.geomspace(1e-6, 3000, 50), design_spectrum(periods, AG, shapes)
     rates = np.nan_to_num((levels / at_475[..., None]) ** -K[:, None, None] / 475)
     return Curves(spectrum(periods), np.tile(levels, (len(periods), 1)), rates)
 
@@ -70,7 +70,8 @@ def test_the_catalog_the_values_and_the_figures_agree(configure, periods, text):
     assert list(maps) == [layer.name for layer in layers]
     for layer in layers:
         assert maps[layer.name].shape == ((len(layer.bands), 3) if layer.bands else (3,))
-        assert layer.quantity == "ec8_TD" or np.isfinite(maps[layer.name][..., :2]).all()
+        may_lack = layer.quantity == "ec8_TD" or "2024" in layer.note
+        assert may_lack or np.isfinite(maps[layer.name][..., :2]).all()
     pages = catalog.map_figures(config, curves.imts)
     assert pages and all(panel in layers for page in pages for row in page.rows for panel in row)
 
@@ -96,6 +97,9 @@ def test_vsi_says_where_it_stops_short(configure):
         ("ec8: {fit: {bounds: {TB: [0.3, 0.1]}}}", PERIODS, "swapped"),
         ("ec8: {fit: {bounds: {TB: [0.1, 3]}}}", PERIODS, "TB < TC < TD"),
         ("ec8: {design: {damping: 5}}", PERIODS, "0.05 for 5%"),
+        ("ec8: {design: {velocity: 300}}", PERIODS, "no use for a velocity"),
+        ("ec8: {design: {site_category: E, velocity: 300}}", PERIODS, "Give a depth"),
+        ("ec8: {design: {site_category: C, depth: 10}}", PERIODS, "nowhere else"),
         ("ec8: {zonation: [{map: ec8_FO_475yr, limits: [1]}]}", PERIODS, "mean ec8_F0_475yr"),
         ("ec8: {zonation: [{map: uhs_475yr, limits: [1]}]}", PERIODS, "single-band"),
         ("ec8: {zonation: [{map: k_PGA, limits: [3, 2]}]}", PERIODS, "ascend"),
@@ -154,6 +158,49 @@ def test_the_italian_code_lengthens_the_return_period_and_has_no_importance_fact
     assert "Set ec8.design.use_coefficient" in caplog.text
 
 
+def test_second_generation_maps_and_tables(configure, caplog):
+    design = "{ground_type: B, site_category: C, importance: 1.4}"
+    config = configure(f"ec8: {{second_generation: {{plateau_band: [1, 1]}}, design: {design}}}")
+    curves, alpha, beta = known_curves(), np.array([0.75, 0.25]), np.array([0.3, 0.0625])
+    maps = compute_layers(curves, SITES, config, None)
+    expected = {
+        "ec8_Salpha_475yr": alpha,
+        "ec8_Sbeta_2475yr": beta * (2475 / 475) ** (1 / K[:2]),
+        "ec8_seismicity": [4, 2],
+        "ec8_2024_TB_475yr": [0.1, 0.0625],
+        "ec8_2024_TC_475yr": [0.4, 0.25],
+        "ec8_2024_TD_475yr": [1 + 0.3 * 9.80665, 2],
+        "ec8_2024_over_type1_SA1.0_475yr": [1, 0.25 / 0.4],
+        "ec8_2024_over_uhs_SA0.2_475yr": [1, 1],
+    }
+    for name, values in expected.items():
+        assert maps[name][:2] == pytest.approx(values, rel=1e-5), name
+    assert maps["ec8_Salpha_pot_mean_475yr"][0] == pytest.approx(0.75 * 1.5, rel=1e-3)
+    on_c = 2.3 * (1 - 0.3 * beta) * beta
+    assert maps["ec8_Sbeta_site_475yr"][1, :2] == pytest.approx(on_c)
+    added = [x for x in catalog.layers(config, curves.imts) if x.name in expected]
+    assert all("not seen the standard" in layer.note for layer in added)
+
+    table = site_tables.second_generation_table(curves, SITES, config)
+    rows = (table["return_period"] == 475) & (table["site_category"] == "C")
+    assert table["Sbeta"][rows][:2] == pytest.approx(on_c)
+    assert list(table["seismicity"][rows]) == ["High", "Low", ""]
+    table = site_tables.second_generation_spectra(curves, SITES, config)
+    rows = (table["return_period"] == 475) & (table["period"] == 1)
+    assert table["category_C"][rows][:2] == pytest.approx(on_c)
+    assert table["over_type1"][rows][0] == pytest.approx(on_c[0] / (0.3 * 1.2 * 2.5 * 0.5))
+    assert "not seen the standard" in table["basis"][0] and not caplog.text
+
+
+def test_site_factors_are_not_applied_to_soft_ground_or_past_their_turn(configure, caplog):
+    sites, curves = SITES.with_ground(vs30=np.array([800.0, 300, 800])), known_curves()
+    maps = compute_layers(curves, sites, configure("return_periods: [2475]"), None)
+    assert np.isnan(maps["ec8_Sbeta_site_2475yr"][:, 1]).all() and maps["ec8_Sbeta_2475yr"][1] > 0
+    assert list(np.isnan(maps["ec8_Sbeta_site_2475yr"][:, 0])) == [0, 0, 1, 1, 1]  # at 0.52 g
+    assert "site category D is no-data" in caplog.text
+    assert maps["ec8_seismicity"] == pytest.approx([4, np.nan, np.nan], nan_ok=True)
+
+
 def test_site_figures_state_the_values_and_bear_a_site_without_hazard(configure, tmp_path):
     config, curves = configure(RAW), known_curves()
     spectra = figures.spectra_figure(curves, SITES, config)
@@ -163,6 +210,7 @@ def test_site_figures_state_the_values_and_bear_a_site_without_hazard(configure,
     labels = [axes.get_legend().get_texts()[0].get_text() for axes in lines.axes]
     assert labels == ["PGA: k = 3.00", "PGA: k = 2.00", "PGA: no k"]
     save_figure(lines, tmp_path, "lines", FigureSettings(dpi=50))
+    assert [text.get_text() for text in lines.axes[0].get_xticklabels()][2:4] == ["0.001", "0.01"]
     assert (tmp_path / "lines.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -1,5 +1,6 @@
 """Pages of map panels, sized for a journal's full width."""
 
+import re
 import textwrap
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +24,7 @@ from hazatlas.outputs.layers import Layer, MapFigure
 NO_DATA = "#bdbdbd"
 _OUTLYING_SHARE = 0.001  # of the cells, beyond each arrow of a colour bar
 _SKEW = 12  # a maximum this many times the median gets a square-root scale
+_SENTENCE = re.compile(r"\S.*?(?:\.(?= )|$)")  # panels' notes share some
 # Inches.
 PAGE_WIDTH, NARROWEST_PANEL, WIDEST_PANEL = 7.2, 1.7, 4.6
 LEFT, SCALE_ROOM, LEGEND_ROOM, TITLE_ROOM, TOP, LINE = 0.35, 0.52, 1.5, 0.36, 0.3, 0.11
@@ -187,6 +189,6 @@ def _colour_classes(axes: Any, panel: _Panel, peers: Singles) -> Any:
 def _footnote(panels: list[_Panel], canvas: Canvas, caption: str) -> str:
     keys = ["Triangle: maximum."] if any(panel.peak for panel in panels) else []
     keys += ["Grey: no data."] if any(np.isneginf(panel.image).any() for panel in panels) else []
-    notes = dict.fromkeys(panel.layer.note for panel in panels if panel.layer.note)
+    notes = dict.fromkeys(each for panel in panels for each in _SENTENCE.findall(panel.layer.note))
     keys += ["Blue lines: source zones."] if canvas.shows_zones else []
     return " ".join([*keys, *notes, caption])

@@ -1,7 +1,7 @@
 """The elastic design spectrum, and the shapes that Eurocode 8 and the Italian code give it."""
 
 import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -19,6 +19,7 @@ GROUND_TYPES = ("A", "B", "C", "D", "E")
 SPECTRUM_TYPES = (1, 2)
 EUROCODE_F0 = 2.5
 LOWEST_DAMPING_CORRECTION = 0.55
+LOWER_BOUND_FACTOR = 0.2  # beta, as recommended
 NTC_LOWEST_F0 = 2.2
 NTC_TC_OVER_TB = 3.0
 ROCK_VS30 = 750.0  # m/s; at or below it, a ground-motion model adds a site term of its own
@@ -57,6 +58,19 @@ def design_spectrum(
     ramp = 1 + np.minimum(period / tb, 1) * (damping_correction(damping) * f0 - 1)
     decay = tc / np.maximum(period, tc) * td / np.maximum(period, td)
     return importance * rock * soil * ramp * decay
+
+
+def reduced_spectrum(periods: ArrayLike, ag: ArrayLike, shape: Shape, q: float) -> Floats:
+    """Sd [..., period] for the behaviour factor q: EN 1998-1:2004, eqs. 3.13 to 3.16.
+
+    It has no damping correction, since q accounts for damping.
+    """
+    period, start = np.asarray(periods, dtype=np.float64), 2 / 3
+    # The elastic shape, from 2/3 at period 0 to a plateau of F0 / q.
+    lowered = replace(shape, f0=shape.f0 / q / start)
+    reduced = start * design_spectrum(period, ag, lowered)
+    bounded = np.maximum(reduced, LOWER_BOUND_FACTOR * np.asarray(ag)[..., None])
+    return np.where(period >= np.asarray(shape.tc)[..., None], bounded, reduced)
 
 
 def damping_correction(damping: float) -> float:

@@ -47,6 +47,13 @@ def acceleration_intensity(periods: ArrayLike, spectra: ArrayLike) -> Floats:
     return _integral(*checked_spectra(periods, spectra), ASI_PERIODS, power=0)
 
 
+def band_mean(periods: ArrayLike, spectra: ArrayLike, first: float, last: float) -> Floats:
+    """The mean of Sa over the periods from `first` to `last`, in g."""
+    if first == last:
+        return ordinate(periods, spectra, first)
+    return _integral(*checked_spectra(periods, spectra), (first, last), power=0) / (last - first)
+
+
 def velocity_intensity(periods: ArrayLike, spectra: ArrayLike) -> Floats:
     """VSI in cm: the integral of pseudo-velocity from 0.1 s to 2.5 s, or to an earlier end."""
     periods, spectra = checked_spectra(periods, spectra)

@@ -9,6 +9,7 @@ from hazatlas.core.curves import Curves
 from hazatlas.core.interpolation import levels_at_rates
 from hazatlas.core.measures import Imt
 from hazatlas.products.ec8 import ordinates
+from hazatlas.products.ec8 import second_generation as second
 from hazatlas.products.ec8.codes import SPECTRUM_TYPES, design_spectrum, eurocode_shape
 from hazatlas.products.ec8.fit import fit_spectra
 from hazatlas.products.ec8.k_value import error_of_eurocode_k, fit_power_law, importance_factor
@@ -63,6 +64,39 @@ def curve_quantities(
         values["k3_error", imt] = error_of_eurocode_k(
             levels[:, :-1], wanted, levels[:, -1:], reference
         )
+    return values
+
+
+def second_generation_quantities(
+    curves: Curves, return_periods: Sequence[float], settings: QuantitySettings
+) -> Quantities:
+    """Those of EN 1998-1-1:2024, of the mean curves or of a quantile's alike.
+
+    The values on each site category are [site, return period, category].
+    """
+    rules, at = settings.second_generation, settings.ratio_periods
+    rock = second.rock_anchors(curves, return_periods, rules)
+    pot = second.expected_pot(curves, return_periods, rules)
+    for_class = second.rock_anchors(curves, [second.SEISMICITY_YEARS], rules).alpha[:, 0]
+    on_sites = [second.site_spectrum(rock, category, rules) for category in second.CATEGORIES]
+    named = {"Salpha": rock.alpha, "Salpha_pot_mean": pot.alpha}
+    named |= {"Sbeta": rock.beta, "Sbeta_pot_mean": pot.beta}
+    named["seismicity"] = second.seismicity_class(for_class)
+    named |= {"2024_TB": on_sites[0].tb, "2024_TC": on_sites[0].tc, "2024_TD": on_sites[0].td}
+    named["Salpha_site"] = np.stack([site.s_alpha for site in on_sites[1:]], axis=-1)
+    named["Sbeta_site"] = np.stack([site.s_beta for site in on_sites[1:]], axis=-1)
+    values: Quantities = {(f"ec8_{name}", None): found for name, found in named.items()}
+
+    periods = [imt.period for imt in curves.imts]
+    hazard = uniform_hazard_spectra(curves, return_periods).reshape(-1, len(periods))
+    others = {"uhs": np.stack([ordinates.ordinate(periods, hazard, each) for each in at], axis=1)}
+    for kind in SPECTRUM_TYPES:
+        others[f"type{kind}"] = design_spectrum(at, hazard[:, 0], eurocode_shape(kind))
+    spectra = second.elastic_spectrum(at, on_sites[0], rules)
+    for name, other in others.items():
+        ratios = spectra / other.reshape(spectra.shape)
+        for index, period in enumerate(at):
+            values[f"ec8_2024_over_{name}", Imt(period)] = ratios[..., index]
     return values
 
 

@@ -1,5 +1,6 @@
 """The maps and figures of the product `ec8`, and what they need from a model."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import replace
 from difflib import get_close_matches
@@ -16,16 +17,24 @@ from hazatlas.core.sites import Sites
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.outputs.layers import Layer, MapFigure
 from hazatlas.pipeline.steps.products.registry import MAP_PRODUCTS, catalog
-from hazatlas.products.ec8.codes import SPECTRUM_TYPES
+from hazatlas.products.ec8 import second_generation as second
+from hazatlas.products.ec8.codes import ROCK_VS30, SPECTRUM_TYPES
 from hazatlas.products.ec8.flags import FLAG_LABELS
 from hazatlas.products.ec8.ordinates import ASI_PERIODS, VSI_PERIODS
-from hazatlas.products.ec8.quantities import curve_quantities, spectral_quantities
+from hazatlas.products.ec8.quantities import (
+    Quantities,
+    curve_quantities,
+    second_generation_quantities,
+    spectral_quantities,
+)
 from hazatlas.products.ec8.sampling import Sampler, shortfall
 from hazatlas.products.ec8.settings import DISPLACEMENT_PERIOD
 
 KEYS = ("imts", "return_periods", "ec8")
 DEFAULT_ZONE_LIMITS = (0.05, 0.15, 0.25)  # g
 FIGURE_COLUMNS = 3
+SECOND = "Second-generation Eurocode 8"
+ANCHORS = ("ec8_Salpha", "ec8_Salpha_pot_mean", "ec8_Sbeta", "ec8_Sbeta_pot_mean")
 
 Spectrum = tuple[Imt, ...]
 
@@ -43,6 +52,8 @@ def layers(config: Config, spectrum: Spectrum) -> list[Layer]:
     ]
     for group, members in _curve_layers(config).items():
         found += members if group in config.ec8.maps else []
+    if "second_generation" in config.ec8.maps:
+        found += _second_generation_layers(config)
     return found
 
 
@@ -71,6 +82,7 @@ def map_figures(config: Config, spectrum: Spectrum) -> list[MapFigure]:
         return MapFigure(f"ec8_{name}", title, tuple(rows))
 
     ratios = [layer for kind in SPECTRUM_TYPES for layer in main(f"ec8_ratio_type{kind}")]
+    corners = main("ec8_2024_TB", "ec8_2024_TC", "ec8_2024_TD")
     pages = [
         page("ag", "Reference acceleration", every("ec8_ag"), FIGURE_COLUMNS),
         page("parameters", "Fitted design spectrum", main("ec8_F0", "ec8_TB", "ec8_TC", "ec8_TD")),
@@ -79,6 +91,8 @@ def map_figures(config: Config, spectrum: Spectrum) -> list[MapFigure]:
         page("ratios", "Fitted over recommended shape", ratios, len(ratios) // 2 or 1),
         replace(page("k", "k-value", every("k"), FIGURE_COLUMNS), share_scale="all"),
         page("intensities", "Spectrum intensities", main("asi", "vsi")),
+        replace(page("2024_anchors", f"{SECOND}: anchors", main(*ANCHORS)), share_scale="rows"),
+        page("2024_shape", f"{SECOND}: class and corners", [*every("ec8_seismicity"), *corners]),
     ]
     return [figure for figure in pages if figure.rows]
 
@@ -180,6 +194,65 @@ def _spectral_layers(config: Config, spectrum: Spectrum) -> dict[str, list[Layer
     }
 
 
+def _second_generation_layers(config: Config) -> list[Layer]:
+    """The anchors at each return period, and what follows from them at the main one."""
+    low, high = config.ec8.second_generation.plateau_band
+    band = f"S-alpha is the mean from {low:g} to {high:g} times the peak period."
+    pot = (
+        "The expected POT of S-alpha is that of each period by itself, averaged over the same "
+        "periods. It is not a design value."
+    )
+    rock = f"No data on a Vs30 of {ROCK_VS30:g} m/s or less."
+    turning = "No data past the point where a site factor makes the motion fall."
+    titles = ("S-alpha", "Expected POT of S-alpha", "S-beta", "Expected POT of S-beta")
+    anchors = [
+        Layer(quantity, title, "g", return_period=years, note=note)
+        for years in config.return_periods
+        for quantity, title, note in zip(ANCHORS, titles, (band, pot, "", ""), strict=True)
+    ]
+    categories = tuple(f"Category {name}" for name in second.CATEGORIES[1:])
+    others = {"type1": "type 1 of 2004", "type2": "type 2 of 2004", "uhs": "the hazard"}
+    derived = [
+        *(
+            Layer(f"ec8_2024_{corner}", f"{corner} of 2024, on rock", "s", kind="shape")
+            for corner in ("TB", "TC", "TD")
+        ),
+        *(
+            Layer(
+                f"ec8_S{name}_site",
+                f"S-{name} on each site category",
+                "g",
+                bands=categories,
+                note=turning,
+            )
+            for name in ("alpha", "beta")
+        ),
+        *(
+            Layer(
+                f"ec8_2024_over_{name}",
+                f"Spectrum of 2024 over {other}",
+                "",
+                Imt(period),
+                kind="shape",
+            )
+            for name, other in others.items()
+            for period in config.ec8.ratio_periods
+        ),
+    ]
+    on_rock = [
+        Layer(
+            "ec8_seismicity",
+            "Seismicity class",
+            "",
+            kind="classes",
+            labels=second.SEISMICITY_LABELS,
+        ),
+        *(replace(layer, return_period=config.main_return_period) for layer in derived),
+    ]
+    on_rock = [replace(layer, note=f"{layer.note} {rock}".strip()) for layer in on_rock]
+    return [replace(x, note=f"{second.BASIS} {x.note}".strip()) for x in (*anchors, *on_rock)]
+
+
 def _curve_layers(config: Config) -> dict[str, list[Layer]]:
     """The maps that come from the curve of each mapped intensity measure, by group."""
     note = "Fitted between {:g} and {:g} years.".format(*config.ec8.k_return_periods)
@@ -212,6 +285,8 @@ def compute_layers(
     """Each map's values, [site] or [band, site], by the map's name."""
     values = spectral_quantities(curves, config.return_periods, config.ec8, config.ec8.maps)
     values |= curve_quantities(curves.select(config.imts), config.return_periods, config.ec8)
+    if "second_generation" in config.ec8.maps:
+        values |= _second_generation_values(curves, sites, config)
     maps = {}
     for layer in layers(config, curves.imts):
         found = values[layer.quantity, layer.imt]
@@ -219,3 +294,18 @@ def compute_layers(
             found = found[:, config.return_periods.index(layer.return_period)]
         maps[layer.name] = found.T
     return maps
+
+
+def _second_generation_values(curves: Curves, sites: Sites, config: Config) -> Quantities:
+    values = second_generation_quantities(curves, config.return_periods, config.ec8)
+    soft = sites.vs30 <= ROCK_VS30  # the site factors would count the ground twice
+    for (quantity, _), found in values.items():
+        if quantity not in ANCHORS:
+            found[soft] = np.nan
+    main = config.return_periods.index(config.main_return_period)
+    rock = second.Anchors(
+        *(values[name, None][~soft, main] for name in ("ec8_Salpha", "ec8_Sbeta"))
+    )
+    for notice in second.gaps(rock, second.CATEGORIES, config.ec8.second_generation):
+        logging.getLogger(__name__).warning("%s", notice)
+    return values
