@@ -9,8 +9,8 @@ import pytest
 
 from hazatlas.config.load import load_config
 from hazatlas.core.errors import InputError
-from hazatlas.core.measures import Imt
-from hazatlas.core.sites import Sites
+from hazatlas.core.measures import PGA, Imt
+from hazatlas.core.sites import Ground, Sites
 from hazatlas.hazard.engine import compute_curves
 from hazatlas.outputs.report.analysis import analyse_site
 from hazatlas.outputs.report.notices import site_warnings
@@ -75,9 +75,50 @@ def test_a_report_with_a_structure(hazatlas, read_rows, italy):
     assert rates[0] == pytest.approx(rates[1], rel=0.02)
 
     page = Page(folder / "report.html")
-    assert page.tags.count("img") == len(list(folder.glob("*.png"))) == 9
+    assert page.tags.count("img") == len(list(folder.glob("*.png"))) == 10
     assert all(link.startswith(("data:", "#")) for link in page.links)
     assert f"{pot['pot_mean']:.3f} g" in page.text and "past the backbone's end" in page.text
+
+
+def test_a_towns_report_opens_with_its_design_spectrum(hazatlas, read_rows):
+    options = ("--ground-type", "c", "--site-category", "B", "--q", 3, "--importance", 1.2)
+    said = hazatlas("site", "potenza", *options, *ONE_MAP, "--out", ".")
+    assert "Taking Potenza, IT (56," in said
+    hazard = {row["period"]: row["uhs"] for row in read_rows("uhs.csv")}
+    ag, beta = 1.2 * hazard[0], hazard[1]
+    elastic, reduced, second = (
+        dict(np.loadtxt(f"ec8_{name}_475yr_g.txt"))
+        for name in ("2004_type1_C_elastic", "2004_type1_C_q3", "2024_unconfirmed_B_elastic")
+    )
+    assert list(elastic) == sorted(elastic) and (min(elastic), max(elastic)) == (0, 4)
+    assert (elastic[0], elastic[1]) == pytest.approx((ag * 1.15, ag * 1.15 * 2.5 * 0.6), abs=1e-6)
+    assert (reduced[0.4], reduced[4]) == pytest.approx((ag * 1.15 * 2.5 / 3, 0.2 * ag), abs=1e-6)
+    assert second[1] == pytest.approx(1.6 * (1 - 0.2 * beta) * beta, abs=1e-6)
+    (row,) = [row for row in read_rows("design_spectra.csv") if row["period"] == 1]
+    assert (row["type1"], row["second_generation"]) == pytest.approx((elastic[1], second[1]), 1e-5)
+    text = Page(Path("report.html")).text
+    order = (
+        "ZS9 zones",
+        "national annex",
+        "on ground type C",
+        f"{ag:.3f}",
+        "not seen the standard",
+    )
+    places = [text.index(words) for words in (*order, "exceeded on average")]
+    assert places == sorted(places)
+
+
+def test_a_soft_site_is_anchored_on_rock_and_small_earthquakes_give_type_2(italy):
+    config = load_config([], {"ec8": {"design": {"ground_type": "C"}}, "return_periods": [475]})
+    rock, soft = (
+        analyse_site(config, italy, Sites.on(Ground(vs30), 12.511, 41.892)) for vs30 in (850, 300)
+    )
+    assert soft.pot.at("threshold", PGA, 475) > 1.2 * rock.pot.at("threshold", PGA, 475)
+    for analysis in (rock, soft):
+        assert analysis.design.kind == 2 and analysis.design.magnitude < 5.5
+        ag, shape = analysis.design.codes["type2"]
+        assert ag == pytest.approx(rock.pot.at("threshold", PGA, 475), rel=1e-3)
+        assert shape.soil_factor == 1.5
 
 
 def test_a_western_site_of_a_job_keeps_names_as_text(hazatlas, read_rows):
@@ -132,6 +173,12 @@ def test_a_report_replaces_only_an_earlier_report(hazatlas):
         ((13, 95), "latitude 95"),
         (("nan", 42), "longitude nan"),
         (("13,4", 42), "not a longitude"),
+        ((13,), "needs a latitude"),
+        (("Castro",), "fits 2 towns: Castro, IT .*18.42573 40.00702.*Castro, IT"),
+        (("Potensa",), "Did you mean Potenza"),
+        (("San", "Marino"), 'in quotes: "San Marino"'),
+        (("Roma", "--ground-type", "F"), "^In the options, .*ground_type"),
+        (("Roma", "--behaviour-factor", 0.5), "behaviour_factor"),
         ((13, 42, "--perod", 1), "no option --perod"),
         ((13, 42, "--period", 9), "structure.period"),
         ((13, 42, "--yield-acceleration", 0.2), "needs its period"),

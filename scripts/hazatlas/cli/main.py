@@ -45,7 +45,7 @@ def _options(
     Examples:
       hazatlas run --cores 2                 Italy's maps, in results/italy
       hazatlas check europe                  what a run would cost
-      hazatlas site 13.399 42.349            one site's report
+      hazatlas site Potenza --ground-type C  a town's design spectrum and hazard
       hazatlas curves job.ini --out c.csv    curves of an OpenQuake job
       hazatlas pot c.csv --return-period 475 --out pot.csv
     """

@@ -1,5 +1,6 @@
 """`hazatlas site`: one site's tables, figures and report."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,13 +10,35 @@ from hazatlas.cli.arguments import Accuracy
 
 # Without this, a negative coordinate would be taken for an option.
 CONTEXT_SETTINGS = {"ignore_unknown_options": True}
+_NUMBER = re.compile(r"[-+\u2212]?([.\d]|(nan|inf)$)")
 
 
 def command(
-    lon: Annotated[str, typer.Argument(metavar="LON", help="Degrees east; west is negative.")],
-    lat: Annotated[str, typer.Argument(metavar="LAT", help="Degrees north; south is negative.")],
-    configs: Annotated[
-        list[str] | None, typer.Argument(metavar="CONFIG", help="Paths or shipped names.")
+    arguments: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="TOWN|LON LAT [CONFIG]...",
+            help="A town, or degrees east and north (west and south are negative). "
+            "Then config files or shipped names.",
+            show_default=False,
+        ),
+    ],
+    ground_type: Annotated[
+        str | None, typer.Option(metavar="A-E", help="Of Eurocode 8 (2004). Default: A.")
+    ] = None,
+    site_category: Annotated[
+        str | None,
+        typer.Option(metavar="A-F", help="Of its second generation. Default: the same letter."),
+    ] = None,
+    spectrum_type: Annotated[
+        int | None, typer.Option(metavar="1|2", help="Default: from the disaggregation.")
+    ] = None,
+    behaviour_factor: Annotated[
+        float | None,
+        typer.Option("--behaviour-factor", "--q", metavar="Q", help="Adds the reduced spectrum."),
+    ] = None,
+    importance: Annotated[
+        float | None, typer.Option(metavar="FACTOR", help="Of Eurocode 8 (2004). Default: 1.")
     ] = None,
     name: Annotated[str, typer.Option(help="The site's name in the report.")] = "",
     out: Annotated[
@@ -49,25 +72,34 @@ def command(
     ] = None,
     accuracy: Accuracy = None,
 ) -> None:
-    """Write one site's hazard, POT, disaggregation, spectra and risk as tables and a report.
+    """Write one site's design spectrum, hazard, POT, disaggregation and risk as a report.
 
     Options override the config. Those for lists may be repeated.
 
     Examples:
 
-        hazatlas site 13.399 42.349 --name "L'Aquila"
+        hazatlas site Potenza --ground-type C --behaviour-factor 3.9
 
         hazatlas site 13.399 42.349 --period 1.0 --yield-acceleration 0.19
+
+        hazatlas site "Castro, ES" europe
 
         hazatlas site -9.14 38.72 europe --name Lisbon
     """
     from hazatlas.config.load import load_config
     from hazatlas.core.errors import InputError
 
-    for argument in (lon, lat, *(configs or [])):
+    for argument in arguments:
         if argument.startswith("--"):
             raise InputError(f"There is no option {argument}. See `hazatlas site --help`.")
-    place = _degrees(lon, "longitude", 180), _degrees(lat, "latitude", 90)
+    place, configs = _place_and_configs(arguments)
+    design = _given(
+        ground_type=ground_type and ground_type.upper(),
+        site_category=site_category and site_category.upper(),
+        spectrum_type=spectrum_type,
+        behaviour_factor=behaviour_factor,
+        importance=importance,
+    )
     fragility = _given(median=fragility_median, dispersion=fragility_dispersion)
     structure = _given(
         period=period,
@@ -82,12 +114,40 @@ def command(
         return_periods=return_period or None,
         percentiles=percentile or None,
         structure=structure or None,
+        ec8={"design": design} if design else None,
     )
-    config = load_config(configs or [], overrides)
+    config = load_config(configs, overrides)
 
+    from hazatlas.datasets.load import load_model
+    from hazatlas.datasets.towns import Gazetteer
     from hazatlas.outputs.report.write import write_site_report
 
-    typer.echo(f"Wrote {write_site_report(config, *place, name=name, folder=out)}")
+    model, found = load_model(config), None
+    if isinstance(place, str):
+        found = Gazetteer(model).find(place)
+        typer.echo(f"Taking {found}.")
+        place, name = (found.town.lon, found.town.lat), name or found.town.name
+    typer.echo(f"Wrote {write_site_report(config, model, *place, name, out, found)}")
+
+
+def _place_and_configs(arguments: list[str]) -> tuple[str | tuple[float, float], list[str]]:
+    from hazatlas.config.load import shipped_configs
+    from hazatlas.core.errors import InputError
+
+    first, *rest = arguments
+    if _NUMBER.match(first):
+        lon = _degrees(first, "longitude", 180)
+        if not rest:
+            raise InputError(f"The longitude {first} needs a latitude. Give it after a space.")
+        return (lon, _degrees(rest[0], "latitude", 90)), rest[1:]
+    if rest and not (
+        Path(rest[0]).suffix or Path(rest[0]).exists() or rest[0] in shipped_configs()
+    ):
+        raise InputError(
+            f"There is no config {rest[0]}. Give a path or one of {', '.join(shipped_configs())}, "
+            f'and put a name of several words in quotes: "{first} {rest[0]}".'
+        )
+    return first, rest
 
 
 def _given(**values: Any) -> dict[str, Any]:

@@ -1,14 +1,20 @@
 """The model that a config asks for, by its keys `model`, `vs30`, `accuracy` and `tables`."""
 
 import importlib.util
+import logging
+import math
 import sys
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hazatlas.config.schema import Config, ModelSettings
 from hazatlas.core.errors import InputError
+from hazatlas.core.sites import Ground, Sites
+from hazatlas.datasets.towns import CREDIT, Found, Gazetteer
 from hazatlas.model.hazard_model import HazardModel
+from hazatlas.readers.site_list import read_sites
 
 if TYPE_CHECKING:
     from hazatlas.readers.openquake.job import Job
@@ -32,6 +38,29 @@ def load_model(config: Config, job: "Job | None" = None) -> HazardModel:
         model = italy_model(settings.ground_motion, settings.zones, settings.rates, options)
     ground = replace(model.ground, vs30=config.vs30 or model.ground.vs30)
     return replace(model, ground=ground, accuracy=config.accuracy)
+
+
+def load_sites(config: Config, model: HazardModel | None) -> Sites:
+    """The config's sites. Before the model's download, towns are counted but not placed."""
+    assert config.sites is not None
+    if model is None:
+        return read_sites(config.sites, Ground(math.nan), config.tables, lambda _: (0.0, 0.0))
+    gazetteer, taken = cache(lambda: Gazetteer(model)), list[Found]()
+
+    def locate(name: str) -> tuple[float, float]:
+        taken.append(gazetteer().find(name))
+        return taken[-1].town.lon, taken[-1].town.lat
+
+    sites = read_sites(config.sites, model.ground, config.tables, locate)
+    if taken:
+        # Every choice among namesakes, and the first few of the rest.
+        shown = [found for row, found in enumerate(taken) if found.namesakes or row < 5]
+        logging.getLogger(__name__).warning(
+            "%s has no coordinates, so its names were taken for %s%s. %s.",
+            *(config.sites.name, "; ".join(map(str, shown))),
+            *(f"; and {len(taken) - len(shown)} more" * (len(shown) < len(taken)), CREDIT),
+        )
+    return sites
 
 
 def load_job(config: Config) -> "Job":

@@ -1,14 +1,17 @@
 """A user's list of sites."""
 
 import logging
+import re
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from hazatlas.core.errors import InputError
 from hazatlas.core.sites import Ground, Sites
-from hazatlas.files.tables.columns import Column
+from hazatlas.files.tables.columns import Column, header_key
 from hazatlas.files.tables.options import TableOptions
-from hazatlas.files.tables.read import read_table
+from hazatlas.files.tables.read import Table, read_header, read_table
 
 MAX_SITES = 200_000
 MAX_NAME_CHARACTERS = 200
@@ -41,9 +44,24 @@ _COLUMNS = (
 )
 
 
-def read_sites(path: Path, ground: Ground, options: TableOptions | None = None) -> Sites:
-    """Read sites. One without a Vs30 stands on `ground`, and one without a name is numbered."""
-    table = read_table(path, _COLUMNS, options, max_rows=MAX_SITES)
+# A list with such a header means places of its own, which its names must not replace.
+_COORDINATE = re.compile(r"(point)?[xyen]|.*(coord|east|north|utm|wkt|geom).*|lon.*|lat.*")
+
+Locate = Callable[[str], tuple[float, float]]  # a town's longitude and latitude
+
+
+def read_sites(
+    path: Path, ground: Ground, options: TableOptions | None = None, locate: Locate | None = None
+) -> Sites:
+    """Read sites. One without a Vs30 stands on `ground`, and one without a name is numbered.
+
+    With `locate`, a list of towns needs no coordinates.
+    """
+    if locate and _lists_towns(path, options):
+        columns = [column for column in _COLUMNS if column not in (LON, LAT)]
+        table = _located(read_table(path, columns, options, max_rows=MAX_SITES), locate)
+    else:
+        table = read_table(path, _COLUMNS, options, max_rows=MAX_SITES)
     given = table.texts.get("name", [""] * len(table))
     table.refuse(
         np.array([len(name) > MAX_NAME_CHARACTERS for name in given]),
@@ -66,3 +84,21 @@ def read_sites(path: Path, ground: Ground, options: TableOptions | None = None) 
             len(table),
         )
     return sites.with_ground(vs30=np.where(np.isnan(vs30), ground.vs30, vs30))
+
+
+def _lists_towns(path: Path, options: TableOptions | None) -> bool:
+    header = read_header(path, _COLUMNS, options)
+    if "name" not in header.found or {"lon", "lat"} & {*header.found}:
+        return False
+    return not any(_COORDINATE.fullmatch(header_key(cell)) for cell in header.cells)
+
+
+def _located(table: Table, locate: Locate) -> Table:
+    places = np.empty((2, len(table)))
+    for row, name in enumerate(table.texts["name"]):
+        try:
+            places[:, row] = locate(name)
+        except InputError as error:
+            raise table.error(row, str(error)) from None
+    table.numbers.update(lon=places[0], lat=places[1])
+    return table

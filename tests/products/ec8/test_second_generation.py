@@ -142,7 +142,9 @@ def test_the_anchors_and_their_expected_pot():
 
 
 def test_seismicity_classes():
-    found = second.seismicity_class(np.array([0.99, 1.01, 2.49, 2.51, 4.99, 5.01, np.nan]) / G)
+    plateaus = np.array([0.99, 1.01, 2.49, 2.51, 4.99, 5.01, np.nan]) / G
+    curves = power_laws([0, 0.1, 0.2, 0.3, 1], np.outer(plateaus, [0.4, 1, 1.001, 1, 0.3]))
+    found = second.seismicity(curves, RULES)
     assert found == pytest.approx([1, 2, 2, 3, 3, 4, np.nan], nan_ok=True)
 
 

@@ -13,6 +13,7 @@ from hazatlas.core.sites import Sites
 from hazatlas.hazard.disaggregation.site import Disaggregation, disaggregate
 from hazatlas.hazard.engine import compute_curves
 from hazatlas.model.hazard_model import HazardModel, check_periods
+from hazatlas.outputs.report.design import SiteDesign, design_site
 from hazatlas.products.conditional import conditional_spectra
 from hazatlas.products.pot.quantities import percentile_quantity, pot_quantities
 from hazatlas.products.risk.design import DesignRisk, design_risk
@@ -83,6 +84,7 @@ class SiteAnalysis:
     risk: dict[Imt, DesignRisk]
     demands: dict[tuple[float, str], Demand]  # by (return period, `threshold` or statistic)
     backbone: Backbone | None
+    design: SiteDesign | None  # None where there is no PGA
     failure_rate: float | None  # a year, of the user's fragility
 
     @property
@@ -143,6 +145,7 @@ def analyse_site(config: Config, model: HazardModel, site: Sites) -> SiteAnalysi
         },
         demands={},
         backbone=backbone,
+        design=design_site(config, model, site, curves),
         failure_rate=None,
     )
     return _with_structure(analysis)

@@ -43,10 +43,13 @@ class Picture:
     columns: int  # of panels, which sets its width on the page
 
 
-def panels(rows: int, columns: int, colour_bars: bool = False) -> tuple[Figure, NDArray[Any]]:
-    """A figure and its axes [row, column]."""
+def panels(
+    rows: int, columns: int, colour_bars: bool = False, stretch: tuple[float, float] = (1.0, 1.0)
+) -> tuple[Figure, NDArray[Any]]:
+    """A figure and its axes [row, column]. A single panel may `stretch` in width and height."""
     right = _RIGHT + 0.45 * colour_bars
     width, height = columns * (_CELL_WIDTH + right - _RIGHT), rows * _CELL_HEIGHT
+    width, height = width * stretch[0], height * stretch[1]
     figure = Figure((width, height), dpi=_DPI)
     spacing = {
         "left": _LEFT / width,

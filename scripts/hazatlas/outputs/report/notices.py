@@ -22,6 +22,10 @@ def site_warnings(analysis: SiteAnalysis) -> list[str]:
     if not analysis.has_hazard:
         return [_out_of_reach(analysis)]
     warnings = _at_edge_of_reach(analysis) + _missing_values(analysis) + _backbone_doubts(analysis)
+    if analysis.design:
+        warnings += analysis.design.warnings
+    elif analysis.disaggregations:
+        warnings.append("There is no design spectrum, as the model gives no PGA here.")
     if not Residual(analysis.model.truncation).scatters:
         warnings.append(
             "The model has no scatter, so there is no disaggregation given occurrence and no "

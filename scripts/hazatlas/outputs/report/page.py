@@ -8,11 +8,15 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 
 from hazatlas import __version__
+from hazatlas.datasets.towns import CREDIT, Found
 from hazatlas.outputs.report.analysis import SiteAnalysis
+from hazatlas.outputs.report.design import SECOND, SiteDesign
 from hazatlas.outputs.report.drawing import Picture
 from hazatlas.outputs.report.tables import Row
+from hazatlas.products.ec8.second_generation import BASIS
 from hazatlas.products.ec8.spectrum_type import type_2_limit
 
 _SOURCES_SHOWN = 5
@@ -44,7 +48,29 @@ _HEADINGS = {
     "probability_in_50_years": "Probability in 50 years",
     "yield_acceleration": "Yield acceleration (g)",
     "uhs": "UHS (g)",
+    "spectrum": "Shape",
+    "ag": "ag (g)",
+    "S": "S",
+    "F0": "F0",
+    "TB": "TB (s)",
+    "TC": "TC (s)",
+    "TD": "TD (s)",
+    "rock_Salpha": "S\u03b1 on rock (g)",
+    "rock_Sbeta": "Sβ on rock (g)",
+    "Falpha": "F\u03b1",
+    "Fbeta": "Fβ",
+    "Salpha": "S\u03b1 (g)",
+    "Sbeta": "Sβ (g)",
+    "rock_Salpha_pot_mean": "Expected POT of S\u03b1, on rock (g)",
+    "rock_Sbeta_pot_mean": "Expected POT of Sβ, on rock (g)",
+    "elastic": "Elastic, 2004 (g)",
+    "reduced": "Reduced by q, 2004 (g)",
+    SECOND: "Second generation (g)",
+    "over_2004": "Second generation over 2004",
+    "over_uhs": "On rock, over the UHS",
 }
+_SHAPES = {"type1": "Type 1", "type2": "Type 2", "ntc": "Italian code's", "fitted": "Fitted"}
+_TABULATED_PERIODS = (0, 0.1, 0.2, 0.3, 0.5, 0.75, 1, 1.5, 2, 3, 4)  # s
 _FORMATS = {"return_period": "g", "period": "g", "failure_rate": ".2e", "share": ".1%"}
 _FORMATS |= {
     "modal_magnitude": "g",
@@ -69,6 +95,7 @@ def render_page(
     pictures: Sequence[Picture],
     warnings: Sequence[str],
     notices: Sequence[str],
+    town: Found | None = None,
 ) -> str:
     """The whole report. The template escapes every value, so users' text stays text."""
     environment = jinja2.Environment(
@@ -91,6 +118,10 @@ def render_page(
         type_2_limit=type_2_limit(
             analysis.model.magnitude_scale, config.disaggregation.type_2_magnitude
         ),
+        town=town,
+        town_credit=CREDIT,
+        design=analysis.design,
+        second_basis=BASIS,
         headline=_headline(analysis),
         tables=_page_tables(analysis, tables) if analysis.disaggregations else {},
         files=["curves", *tables],
@@ -129,7 +160,39 @@ def _page_tables(analysis: SiteAnalysis, tables: dict[str, list[Row]]) -> dict[s
             without_given = {name: value for name, value in row.items() if name != "given"}
             by_target.setdefault((row["imt"], row["return_period"]), []).append(without_given)
     shown["sources"] = [row for rows in by_target.values() for row in rows[:_SOURCES_SHOWN]]
+    if analysis.design:
+        shown |= _design_tables(analysis.design, tables["design_parameters"])
     return {name: _page_table(rows, headings) for name, rows in shown.items() if rows}
+
+
+def _design_tables(design: SiteDesign, parameters: list[Row]) -> dict[str, list[Row]]:
+    def only(row: Row, *columns: str) -> Row:
+        return {name: row[name] for name in columns}
+
+    shape, chosen = ("ag", "S", "F0", "TB", "TC", "TD"), f"type{design.kind}"
+    old = [row for row in parameters if row["spectrum"] != SECOND]
+    new = [row for row in parameters if row["spectrum"] == SECOND]
+    anchors = ("rock_Salpha", "rock_Sbeta", "Falpha", "Fbeta", "Salpha", "Sbeta", "TB", "TC", "TD")
+    pot = ("rock_Salpha_pot_mean", "rock_Sbeta_pot_mean")
+    periods = np.array(_TABULATED_PERIODS, float)
+    spectra = {name: each[design.main] for name, each in design.spectra(periods).items()}
+    columns = {"period": periods, "elastic": spectra[chosen]}
+    columns |= {name: spectra[name] for name in ("reduced", SECOND) if name in spectra}
+    if design.second:
+        columns["over_2004"] = spectra[SECOND] / spectra[chosen]
+        columns["over_uhs"] = np.array([design.second.over_uhs.get(t, np.nan) for t in periods])
+    return {
+        "design": [only(row, "return_period", *shape) for row in old if row["spectrum"] == chosen],
+        "second": [only(row, "return_period", *anchors, *pot) for row in new],
+        "ordinates": [
+            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+        ],
+        "shapes": [
+            {"spectrum": _SHAPES[row["spectrum"]], **only(row, *shape)}
+            for row in old
+            if row["return_period"] == design.years and row["spectrum"] != chosen
+        ],
+    }
 
 
 def _page_table(rows: list[Row], headings: dict[str, str]) -> PageTable:

@@ -22,7 +22,10 @@ _LEAST_SHARE = 1e-9  # smaller bins are left out of the long table
 
 def site_tables(analysis: SiteAnalysis) -> dict[str, list[Row]]:
     """Rows by the name of their file. Tables without a row are left out."""
+    design = analysis.design
     tables = {
+        "design_parameters": design.parameter_rows() if design else (),
+        "design_spectra": design.spectrum_rows() if design else (),
         "pot": _pot(analysis.pot, analysis.imts),
         "pot_distribution": _distribution(analysis),
         "increases": _pot(analysis.increases, analysis.imts),

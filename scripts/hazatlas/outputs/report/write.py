@@ -8,9 +8,10 @@ import numpy as np
 from hazatlas.config.schema import Config
 from hazatlas.core.errors import InputError
 from hazatlas.core.sites import Sites
-from hazatlas.datasets.load import load_model
+from hazatlas.datasets.towns import Found
 from hazatlas.files.atomic import write_bytes, write_text
 from hazatlas.files.csv_out import write_csv
+from hazatlas.model.hazard_model import HazardModel
 from hazatlas.outputs.figures.style import styled
 from hazatlas.outputs.report.analysis import SiteAnalysis, analyse_site
 from hazatlas.outputs.report.drawing import REPORT_STYLE, Picture
@@ -34,33 +35,42 @@ def default_folder(config: Config, lon: float, lat: float) -> Path:
 
 
 def write_site_report(
-    config: Config, lon: float, lat: float, name: str = "", folder: Path | None = None
+    config: Config,
+    model: HazardModel,
+    lon: float,
+    lat: float,
+    name: str = "",
+    folder: Path | None = None,
+    town: Found | None = None,
 ) -> Path:
     """Analyse a site and write its files. Returns the path of the HTML report."""
     folder = folder or default_folder(config, lon, lat)
     if folder.exists() and not folder.is_dir():
         raise InputError("This is a file. Name a folder for the report.", file=folder)
-    model = load_model(config)
     analysis = analyse_site(config, model, Sites.on(model.ground, lon, lat, [name]))
     cautions, notices = site_warnings(analysis), model_notices(analysis)
     for text in (*notices, *cautions):
         logger.warning("%s", text)
     tables, pictures = site_tables(analysis), _pictures(analysis)
-    page = render_page(analysis, tables, pictures, cautions, notices)
+    page = render_page(analysis, tables, pictures, cautions, notices, town)
+    spectra = analysis.design.program_files() if analysis.design else {}
 
     names = ["curves.csv", *(f"{table}.csv" for table in tables)]
     names += [f"{picture.name}.png" for picture in pictures]
-    _make_room(folder, [*names, REPORT])
+    _make_room(folder, [*names, *spectra, REPORT])
     write_curves_table(folder / "curves.csv", [(analysis.site, analysis.curves)])
     for table, rows in tables.items():
         _write_rows(folder / f"{table}.csv", analysis.site, rows)
     for picture in pictures:
         write_bytes(folder / f"{picture.name}.png", picture.png)
+    for file, text in spectra.items():
+        write_text(folder / file, text)
     write_text(folder / REPORT, page)
     return folder / REPORT
 
 
 def _pictures(analysis: SiteAnalysis) -> list[Picture]:
+    from hazatlas.outputs.report.figures_design import design_pictures
     from hazatlas.outputs.report.figures_disaggregation import disaggregation_pictures
     from hazatlas.outputs.report.figures_hazard import hazard_pictures
     from hazatlas.outputs.report.figures_spectra import spectra_pictures
@@ -71,7 +81,13 @@ def _pictures(analysis: SiteAnalysis) -> list[Picture]:
     imts = [imt for imt in analysis.imts if (imt, analysis.main_period) in analysis.disaggregations]
     if len(imts) > _MOST_IMTS_DRAWN:
         logger.warning("Figures show %d intensity measures; tables hold all.", _MOST_IMTS_DRAWN)
-    makers = (hazard_pictures, disaggregation_pictures, spectra_pictures, structure_pictures)
+    makers = (
+        design_pictures,
+        hazard_pictures,
+        disaggregation_pictures,
+        spectra_pictures,
+        structure_pictures,
+    )
     with styled(REPORT_STYLE):
         return [picture for make in makers for picture in make(analysis, imts[:_MOST_IMTS_DRAWN])]
 

@@ -77,12 +77,10 @@ def second_generation_table(curves: Curves, sites: Sites, config: Config) -> Tab
     for notice in second.gaps(rock, [design.category], rules, design):
         logger.warning("%s", notice)
     pot = second.expected_pot(curves, years, rules)
-    classes = second.seismicity_class(
-        second.rock_anchors(curves, [second.SEISMICITY_YEARS], rules).alpha
-    )
+    classes = second.seismicity(curves, rules)
     classes[sites.vs30 <= ROCK_VS30] = np.nan
     table = site_rows(sites, return_period=years, site_category=second.CATEGORIES)
-    labels = [second.SEISMICITY_LABELS.get(code, "") for code in classes.ravel()]
+    labels = [second.SEISMICITY_LABELS.get(code, "") for code in classes.tolist()]
     table["seismicity"] = np.repeat(np.array(labels, object), len(years) * len(on_sites))
     fields = {"Falpha": "f_alpha", "Fbeta": "f_beta", "Salpha": "s_alpha", "Sbeta": "s_beta"}
     for name, field in (fields | {"TB": "tb", "TC": "tc", "TD": "td"}).items():
@@ -106,8 +104,8 @@ def second_generation_spectra(curves: Curves, sites: Sites, config: Config) -> T
     table = site_rows(sites, return_period=config.return_periods, period=at)
     for name, site in on_sites.items():
         table[f"category_{name}"] = second.elastic_spectrum(at, site, rules, design.damping).ravel()
-    on_rock = second.elastic_spectrum(at, second.site_spectrum(rock, "A", rules), rules)
-    table["rock_over_uhs"] = (on_rock / hazard).ravel()
+    ratios = second.over_hazard(curves, config.return_periods, rules)[..., shown]
+    table["rock_over_uhs"] = np.where(np.isnan(rock.beta[..., None]), np.nan, ratios).ravel()
     for kind in SPECTRUM_TYPES:
         shape = eurocode_shape(kind, design.ground_type)
         old = design_spectrum(at, hazard[..., 0], shape, damping=design.damping)

@@ -77,11 +77,10 @@ def second_generation_quantities(
     rules, at = settings.second_generation, settings.ratio_periods
     rock = second.rock_anchors(curves, return_periods, rules)
     pot = second.expected_pot(curves, return_periods, rules)
-    for_class = second.rock_anchors(curves, [second.SEISMICITY_YEARS], rules).alpha[:, 0]
     on_sites = [second.site_spectrum(rock, category, rules) for category in second.CATEGORIES]
     named = {"Salpha": rock.alpha, "Salpha_pot_mean": pot.alpha}
     named |= {"Sbeta": rock.beta, "Sbeta_pot_mean": pot.beta}
-    named["seismicity"] = second.seismicity_class(for_class)
+    named["seismicity"] = second.seismicity(curves, rules)
     named |= {"2024_TB": on_sites[0].tb, "2024_TC": on_sites[0].tc, "2024_TD": on_sites[0].td}
     named["Salpha_site"] = np.stack([site.s_alpha for site in on_sites[1:]], axis=-1)
     named["Sbeta_site"] = np.stack([site.s_beta for site in on_sites[1:]], axis=-1)

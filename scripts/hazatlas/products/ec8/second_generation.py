@@ -78,9 +78,9 @@ def expected_pot(
     return _anchors(curves, pot, peaks, rules)
 
 
-def seismicity_class(s_alpha: ArrayLike) -> Floats:
-    """The key of `SEISMICITY_LABELS`, from the 475-year S-alpha on rock."""
-    metric = GRAVITY * np.asarray(s_alpha, dtype=np.float64)
+def seismicity(curves: Curves, rules: SecondGenerationRules) -> Floats:
+    """Each site's key of `SEISMICITY_LABELS`, from its curves on rock."""
+    metric = GRAVITY * rock_anchors(curves, [SEISMICITY_YEARS], rules).alpha[:, 0]
     return np.where(np.isnan(metric), np.nan, 1.0 + np.digitize(metric, SEISMICITY_LIMITS))
 
 
@@ -115,6 +115,15 @@ def elastic_spectrum(
     eta = np.sqrt((0.10 + stiff * (damping - 0.05)) / (0.05 + damping))
     ramp = np.maximum(eta, rules.least_damping_factor) * (1 - to_go) + to_go / F_A
     return s_alpha * ramp * tc / np.maximum(period, tc) * td / np.maximum(period, td)
+
+
+def over_hazard(
+    curves: Curves, return_periods: Sequence[float], rules: SecondGenerationRules
+) -> Floats:
+    """The spectrum on rock over the uniform hazard spectrum, [site, return period, period]."""
+    on_rock = site_spectrum(rock_anchors(curves, return_periods, rules), "A", rules)
+    hazard = uniform_hazard_spectra(curves, return_periods)
+    return elastic_spectrum(_periods(curves), on_rock, rules) / hazard
 
 
 def gaps(

@@ -1,0 +1,189 @@
+"""The design spectra of a site's report, in both generations of Eurocode 8."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hazatlas.config.schema import Config
+from hazatlas.core.arrays import Floats
+from hazatlas.core.curves import Curves
+from hazatlas.core.measures import PGA, number_slug
+from hazatlas.core.sites import Sites
+from hazatlas.hazard.disaggregation.site import disaggregate
+from hazatlas.hazard.engine import compute_curves
+from hazatlas.model.hazard_model import HazardModel
+from hazatlas.products.ec8 import second_generation as second
+from hazatlas.products.ec8.codes import ROCK_VS30, design_spectrum, reduced_spectrum
+from hazatlas.products.ec8.design import CodeSpectrum, code_spectra, importance_notices
+from hazatlas.products.ec8.sampling import shortfall
+from hazatlas.products.ec8.spectrum_type import spectrum_type, type_2_limit
+from hazatlas.products.spectra import uniform_hazard_spectra
+
+LAST_PERIOD, PERIOD_STEP = 4.0, 0.01  # s; the spectrum of 2004 is defined this far
+SECOND = "second_generation"
+
+
+@dataclass(frozen=True)
+class SecondGeneration:
+    """Arrays [return period]."""
+
+    seismicity: str
+    rock: second.Anchors
+    pot: second.Anchors  # on rock
+    site: second.SiteSpectrum
+    over_uhs: dict[float, float]  # on rock at the main return period, by the model's periods
+
+
+@dataclass(frozen=True)
+class SiteDesign:
+    """One site's design spectra at each return period of the config."""
+
+    config: Config
+    main: int  # the index of the return period that the report opens with
+    magnitude: float  # the mean, given that PGA is exceeded at that return period
+    kind: int  # the spectrum type
+    rock_vs30: float
+    last_fitted: float  # s
+    codes: dict[str, CodeSpectrum]
+    second: SecondGeneration | None  # None where the model has too few periods
+    warnings: list[str]
+
+    @property
+    def years(self) -> float:
+        """The return period that the report opens with."""
+        return self.config.return_periods[self.main]
+
+    def spectra(self, periods: Floats) -> dict[str, Floats]:
+        """Each spectrum [return period, period] in g, by the name of its column."""
+        settings, rules = self.config.ec8.design, self.config.ec8.second_generation
+        found = {
+            name: design_spectrum(periods, *code, damping=settings.damping)
+            for name, code in self.codes.items()
+        }
+        if "fitted" in found:
+            found["fitted"][:, periods > self.last_fitted] = np.nan
+        if q := settings.behaviour_factor:
+            found["reduced"] = reduced_spectrum(periods, *self.codes[f"type{self.kind}"], q)
+        if self.second:
+            site = self.second.site
+            found[SECOND] = second.elastic_spectrum(periods, site, rules, settings.damping)
+        return found
+
+    def periods(self) -> Floats:
+        """Even steps, and the corners of the main second-generation spectrum, which lie between."""
+        even = np.arange(round(LAST_PERIOD / PERIOD_STEP) + 1) * PERIOD_STEP
+        site = self.second and self.second.site
+        corners = np.array([site.tb, site.tc, site.td])[:, self.main] if site else np.empty(0)
+        return np.unique(np.append(even, corners[corners < LAST_PERIOD]).round(4))
+
+    def spectrum_rows(self) -> Iterator[dict[str, Any]]:
+        """The rows of design_spectra.csv."""
+        periods = self.periods()
+        spectra, basis = self.spectra(periods), {"basis": second.BASIS} if self.second else {}
+        for row, years in enumerate(self.config.return_periods):
+            for column, period in enumerate(periods):
+                values = {name: each[row, column] for name, each in spectra.items()}
+                yield {"return_period": years, "period": period, **values, **basis}
+
+    def parameter_rows(self) -> Iterator[dict[str, Any]]:
+        """The rows of design_parameters.csv. Each has the columns of both generations."""
+        settings, periods = self.config.ec8.design, self.config.return_periods
+        by_spectrum: dict[str, dict[str, Any]] = {
+            name: {"ag": ag, "S": x.soil_factor, "F0": x.f0, "TB": x.tb, "TC": x.tc, "TD": x.td}
+            for name, (ag, x) in self.codes.items()
+        }
+        if new := self.second:
+            site = new.site
+            by_spectrum[SECOND] = {
+                **{"rock_Salpha": new.rock.alpha, "rock_Sbeta": new.rock.beta},
+                **{"Falpha": site.f_alpha, "Fbeta": site.f_beta},
+                **{"Salpha": site.s_alpha, "Sbeta": site.s_beta},
+                **{"TB": site.tb, "TC": site.tc, "TD": site.td},
+                **{"rock_Salpha_pot_mean": new.pot.alpha, "rock_Sbeta_pot_mean": new.pot.beta},
+            }
+        blanks = {column: math.nan for values in by_spectrum.values() for column in values}
+        grounds = {"fitted": "", SECOND: settings.category}
+        for name, values in by_spectrum.items():
+            for row, years in enumerate(periods):
+                yield {
+                    "spectrum": name,
+                    "ground": grounds.get(name, settings.ground_type),
+                    "return_period": years,
+                    **blanks,
+                    **{key: np.broadcast_to(x, len(periods))[row] for key, x in values.items()},
+                    "basis": second.BASIS * (name == SECOND),
+                }
+
+    def program_files(self) -> dict[str, str]:
+        """The main spectra by file name, as bare lines of period (s) and acceleration (g)."""
+        settings, periods = self.config.ec8.design, self.periods()
+        spectra, old = self.spectra(periods), f"2004_type{self.kind}_{settings.ground_type}"
+        stems = {
+            f"type{self.kind}": f"{old}_elastic",
+            "reduced": f"{old}_q{number_slug(settings.behaviour_factor or 1)}",
+            SECOND: f"2024_unconfirmed_{settings.category}_elastic",
+        }
+        return {
+            f"ec8_{stem}_{number_slug(self.years)}yr_g.txt": "".join(
+                f"{period:.4f} {value:.6f}\n"
+                for period, value in zip(periods, spectra[name][self.main], strict=True)
+            )
+            for name, stem in stems.items()
+            if name in spectra and np.isfinite(spectra[name][self.main]).all()
+        }
+
+
+def design_site(
+    config: Config, model: HazardModel, site: Sites, curves: Curves
+) -> SiteDesign | None:
+    """The design spectra, from the site's own `curves` if it is on rock. None without a PGA."""
+    settings, years = config.ec8.design, config.return_periods
+    imts = sorted({*config.imts, *model.imts})  # those of a run, without the structure's period
+    if PGA not in imts:
+        return None
+    if site.vs30.item() <= ROCK_VS30:  # the codes' site factors would count the ground twice
+        site = site.with_ground(vs30=np.array([second.BEDROCK_VELOCITY]))
+        curves = compute_curves(model, site, imts)
+    curves = curves.select(imts)
+    pga = uniform_hazard_spectra(curves.select([PGA]), years).ravel()
+    if np.isnan(pga).all():
+        return None
+    remoteness = np.abs(np.log(np.array(years) / config.ec8.reference_return_period))
+    main = int(np.where(np.isnan(pga), np.inf, remoteness).argmin())
+    (cause,) = disaggregate(model, site, [(PGA, pga[main])], config.disaggregation)
+    magnitude = cause.exceedance.mean_magnitude
+    limit = type_2_limit(model.magnitude_scale, config.disaggregation.type_2_magnitude)
+    warnings, new = importance_notices(settings), None
+    if lacking := shortfall([imt.period for imt in imts]):
+        warnings.append(f"There is no second-generation or fitted spectrum: they need {lacking}.")
+    else:
+        new, rules = _second_generation(curves, config, main), config.ec8.second_generation
+        warnings += second.gaps(new.rock, [settings.category], rules, settings)
+    return SiteDesign(
+        config=config,
+        main=main,
+        magnitude=magnitude,
+        kind=settings.spectrum_type or (2 if spectrum_type(magnitude, limit) == 2 else 1),
+        rock_vs30=site.vs30.item(),
+        last_fitted=min(imts[-1].period, config.ec8.fit.longest_period),
+        codes=code_spectra(curves, years, settings, config.ec8.fit),
+        second=new,
+        warnings=warnings,
+    )
+
+
+def _second_generation(curves: Curves, config: Config, main: int) -> SecondGeneration:
+    settings, rules = config.ec8.design, config.ec8.second_generation
+    rock, pot = (
+        second.Anchors(found.alpha[0], found.beta[0])
+        for anchors in (second.rock_anchors, second.expected_pot)
+        for found in [anchors(curves, config.return_periods, rules)]
+    )
+    label = second.SEISMICITY_LABELS.get(second.seismicity(curves, rules).item(), "no data")
+    site = second.site_spectrum(rock, settings.category, rules, settings)
+    ratios = second.over_hazard(curves, [config.return_periods[main]], rules).ravel()
+    over_uhs = {imt.period: ratio for imt, ratio in zip(curves.imts, ratios, strict=True)}
+    return SecondGeneration(label, rock, pot, site, over_uhs)
