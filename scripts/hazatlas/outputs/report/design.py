@@ -182,8 +182,8 @@ def _second_generation(curves: Curves, config: Config, main: int) -> SecondGener
         for anchors in (second.rock_anchors, second.expected_pot)
         for found in [anchors(curves, config.return_periods, rules)]
     )
-    label = second.SEISMICITY_LABELS.get(second.seismicity(curves, rules).item(), "no data")
+    label = second.SEISMICITY_LABELS.get(second.seismicity(curves, rules).tolist()[0], "no data")
     site = second.site_spectrum(rock, settings.category, rules, settings)
-    ratios = second.over_hazard(curves, [config.return_periods[main]], rules).ravel()
+    ratios = second.over_hazard(curves, [config.return_periods[main]], rules).ravel().tolist()
     over_uhs = {imt.period: ratio for imt, ratio in zip(curves.imts, ratios, strict=True)}
     return SecondGeneration(label, rock, pot, site, over_uhs)
