@@ -77,7 +77,8 @@ def _soil_term_and_slope(
 ) -> tuple[Floats, Floats]:
     """The site term (eq. 7), and its derivative by ln of the motion on rock (eq. 30)."""
     falling_cap = 1500.0 * (np.maximum(c.period, 0.5) / 0.5) ** -0.35
-    cap = np.where(c.period < 3.0, falling_cap, 800.0)  # eq. 9: V1
+    # eq. 9: V1. That of PGV, whose period is infinite, is that of the short periods.
+    cap = np.select([c.period < 3.0, np.isfinite(c.period)], [falling_cap, 800.0], 1500.0)
     linear_slope = c.a10 + c.b * SOIL_EXPONENT
     stiffness = np.minimum(s.vs30, cap) / c.vlin  # eq. 8, over Vlin
     linear = linear_slope * np.log(stiffness)

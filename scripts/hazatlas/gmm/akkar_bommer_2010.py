@@ -9,8 +9,8 @@ from hazatlas.gmm.tabulated import SplitSigmaModel
 from hazatlas.gmm.terms import (
     GEOMETRIC_MEAN,
     LN_10,
-    LN_G_IN_CM_S2,
     limits,
+    ln_from_cm,
     ln_hypot,
     share_extrapolation,
     total,
@@ -29,7 +29,7 @@ class AkkarBommer2010(SplitSigmaModel):
         reverse = (s.rake >= 45.0) & (s.rake <= 135.0)
         site = np.select([s.vs30 < 360.0, s.vs30 <= 750.0], [c.b7, c.b8], 0.0)
         ln_median = total(
-            LN_10 * (c.b1 + c.b2 * s.mag + c.b3 * s.mag**2) - LN_G_IN_CM_S2,  # eq. 1: magnitude
+            LN_10 * (c.b1 + c.b2 * s.mag + c.b3 * s.mag**2) + ln_from_cm(c.period),  # eq. 1: size
             LN_10 * (c.b9 * normal + c.b10 * reverse),  # eq. 1: style of faulting
             LN_10 * site,  # eq. 1: site
             (c.b4 + c.b5 * s.mag) * ln_hypot(s.rjb, c.b6),  # eq. 1: distance

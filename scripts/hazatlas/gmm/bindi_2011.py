@@ -6,7 +6,7 @@ from hazatlas.core.arrays import Bools, Floats
 from hazatlas.gmm.base import Scenario
 from hazatlas.gmm.coefficients import Coefficients, CoefficientTable
 from hazatlas.gmm.tabulated import SplitSigmaModel
-from hazatlas.gmm.terms import GEOMETRIC_MEAN, LN_10, LN_G_IN_CM_S2, faulting_styles, limits, total
+from hazatlas.gmm.terms import GEOMETRIC_MEAN, LN_10, faulting_styles, limits, ln_from_cm, total
 
 HINGE_MAGNITUDE = 6.75
 
@@ -24,14 +24,14 @@ class BindiEtAl2011(SplitSigmaModel):
         below_hinge = np.minimum(s.mag - HINGE_MAGNITUDE, 0.0)
         distance = np.sqrt(s.rjb**2 + c.h**2)
         strike_slip, normal, reverse = faulting_styles(s.rake)
-        log10_cm_s2 = total(
+        log10_motion = total(
             c.e1 + c.b1 * below_hinge + c.b2 * below_hinge**2,  # eq. 1: magnitude
             (c.c1 + c.c2 * (s.mag - 5.0)) * np.log10(distance),  # eq. 1: geometric spreading
             c.c3 * (1.0 - distance),  # eq. 1: anelastic attenuation
             c.f1 * normal + c.f2 * reverse + c.f3 * strike_slip,  # eq. 1: style of faulting
             np.select(_ground_types(s.vs30), [c.sE, c.sD, c.sC, c.sB], 0.0),  # eq. 1: site
         )
-        return LN_10 * log10_cm_s2 - LN_G_IN_CM_S2, LN_10 * c.sigma
+        return LN_10 * log10_motion + ln_from_cm(c.period), LN_10 * c.sigma
 
     def split_sigma(self, c: Coefficients, s: Scenario) -> tuple[Floats, Floats]:
         return LN_10 * c.tau, LN_10 * c.phi

@@ -17,7 +17,7 @@ from hazatlas.gmm.terms import GEOMETRIC_MEAN, LN_10, limits, total
 
 
 class _DisplacementModel(TabulatedModel):
-    """The equations give PGA in m/s2, and spectral displacement in cm."""
+    """The equations give PGA in m/s2, PGV in cm/s, and spectral displacement in cm."""
 
     component = GEOMETRIC_MEAN
 
@@ -62,6 +62,7 @@ class FaccioliEtAl2010(_DisplacementModel):
 
 
 def _ln_conversion_to_g(period: Floats) -> Floats:
-    spectral = period > 0.0
+    spectral = (period > 0.0) & np.isfinite(period)
     angular_frequency = 2.0 * np.pi / np.where(spectral, period, 1.0)
-    return np.log(np.where(spectral, 0.01 * angular_frequency**2, 1.0) / GRAVITY)
+    to_g = np.where(spectral, 0.01 * angular_frequency**2, 1.0) / GRAVITY
+    return np.log(np.where(np.isfinite(period), to_g, 1.0))

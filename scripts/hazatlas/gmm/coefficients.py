@@ -3,6 +3,7 @@
 import csv
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import dropwhile
 from pathlib import Path
@@ -34,7 +35,8 @@ class Coefficients(SimpleNamespace):
 class CoefficientTable:
     """A CSV file with a row a period (0 is PGA), ascending. Notes, after #, may come first.
 
-    An empty cell is a period that the column does not tabulate.
+    Rows for other measures, such as PGV, come last, with the name in place of the period, which
+    is then infinite. An empty cell is a period that the column does not tabulate.
     """
 
     def __init__(self, source: str | Path) -> None:
@@ -43,8 +45,18 @@ class CoefficientTable:
         self._rows: dict[Imt, Floats] = {}
 
     @cached_property
+    def _content(self) -> tuple[dict[str, Floats], dict[Imt, Floats]]:
+        return _read_table(self.path)
+
+    @property
     def columns(self) -> dict[str, Floats]:
-        return _read_columns(self.path)
+        """Over the rows of PGA and SA."""
+        return self._content[0]
+
+    @property
+    def others(self) -> dict[Imt, Floats]:
+        """The rows of the other measures."""
+        return self._content[1]
 
     @cached_property
     def imts(self) -> tuple[Imt, ...]:
@@ -66,6 +78,8 @@ class CoefficientTable:
         return Coefficients(**dict(zip(self.columns, self._row(PGA), strict=True)))
 
     def _row(self, imt: Imt) -> Floats:
+        if not imt.is_spectral:
+            return self.others.get(imt, np.full(len(self.columns), np.nan))
         if imt not in self._rows:
             row = {name: self._value(column, imt.period) for name, column in self.columns.items()}
             self._rows[imt] = np.array(list((row | {"period": imt.period}).values()))
@@ -83,7 +97,7 @@ class CoefficientTable:
         return float(np.interp(ln_periods[-1], ln_periods[:-1], column[known], np.nan, np.nan))
 
 
-def _read_columns(path: Path) -> dict[str, Floats]:
+def _read_table(path: Path) -> tuple[dict[str, Floats], dict[Imt, Floats]]:
     try:
         # Only the notes may hold anything but ASCII.
         lines = path.read_text(encoding="utf-8-sig", errors="replace").splitlines()
@@ -103,6 +117,12 @@ def _read_columns(path: Path) -> dict[str, Floats]:
     names = ["period", *names]
     if not all(names) or len(set(names)) < len(names):
         raise InputError("Give each column a name of its own.", file=path)
+    others: dict[int, tuple[Imt, list[str]]] = {}
+    for line, (label, *cells) in list(rows.items()):
+        with suppress(InputError):  # then it is a period, or is refused as one
+            imt = Imt.parse(label)
+            others |= {} if imt.is_spectral else {line: (imt, ["0", *cells])}
+    rows = {line: row for line, row in rows.items() if line not in others}
     if not rows:
         raise InputError("The table has no rows. Add one for each period.", file=path)
     values = np.array([_numbers(row, len(names), path, line) for line, row in rows.items()])
@@ -112,7 +132,12 @@ def _read_columns(path: Path) -> dict[str, Floats]:
         raise InputError(
             f"The column {names[empty.argmax()]} is empty. Fill it, or remove it.", file=path
         )
-    return dict(zip(names, values.T, strict=True))
+    by_measure = {}
+    for line, (imt, row) in others.items():
+        if imt in by_measure:
+            raise InputError(f"{imt} has two rows. Keep one.", file=path, place=line)
+        by_measure[imt] = np.array([imt.period, *_numbers(row, len(names), path, line)[1:]])
+    return dict(zip(names, values.T, strict=True)), by_measure
 
 
 def _numbers(cells: list[str], count: int, path: Path, line: int) -> list[float]:

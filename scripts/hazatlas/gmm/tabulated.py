@@ -36,6 +36,7 @@ class TabulatedModel(GroundMotionModel):
             periods = [own.period for own in self.imts if own.period]
             parts = ["PGA"] if PGA in self.imts else []
             parts += [f"periods from {periods[0]:g} to {periods[-1]:g} s"] if periods else []
+            parts += map(str, self.table.others)
             raise InputError(
                 f"{self.name} cannot give {imt}: it has {' and '.join(parts)}. "
                 "Choose among those, or take another model."

@@ -28,6 +28,11 @@ def faulting_styles(rake: Floats) -> tuple[Bools, Bools, Bools]:
     )
 
 
+def ln_from_cm(period: Floats) -> Floats:
+    """What turns ln cm/s2 into ln g. PGV, whose period is infinite, stays in cm/s."""
+    return np.where(np.isfinite(period), -LN_G_IN_CM_S2, 0.0)
+
+
 def ln_hypot(distance: Floats, depth: float | Floats) -> Floats:
     """ln sqrt(distance^2 + depth^2), several times faster than through np.hypot."""
     return 0.5 * np.log(distance**2 + depth**2)
