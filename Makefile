@@ -7,13 +7,17 @@ OPENQUAKE_PYTHON ?= .peers/openquake/bin/python
 PYSTRATA_PYTHON ?= .peers/pystrata/bin/python
 export OPENQUAKE_PYTHON PYSTRATA_PYTHON
 
-.PHONY: maps test lint docs install bench slurm-check
+.PHONY: maps test test-lowest lint docs install bench slurm-check
 
 maps: $(VENV)
 	$(BIN)/hazatlas run $(CONFIG) $(if $(filter all,$(CORES)),,--cores $(CORES))
 
 test: $(VENV)
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+# The lowest versions that pyproject.toml allows, in an environment that is thrown away.
+test-lowest: $(VENV)
+	$(BIN)/python tests/validation/lowest_versions.py
 
 lint: $(VENV)
 	$(BIN)/ruff check .
