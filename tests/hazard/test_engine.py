@@ -89,7 +89,7 @@ def test_each_site_gets_its_own_ground(rates):
     sites = replace(SITES, vs30=vs30, z1pt0=depths)
     built = build_tables(MODEL, IMTS, LEVELS, sites)
     mixed = hazard_curves(built, sites).rates
-    assert len(built.zones.kept) == 2
+    assert len(built.parts[0].zones.kept) == 2
     assert_same(mixed[:100], rates[:100])
     assert (mixed[100:146, 1].sum(axis=0) >= rates[100:146, 1].sum(axis=0)).all()
     for index in (120, 146, 147, 148):
@@ -103,7 +103,7 @@ def test_each_site_gets_its_own_ground(rates):
 def test_grounds_of_one_site_class_share_a_table():
     sites = replace(SITES, vs30=np.linspace(760, 1500, len(SITES)))
     model = model_of(SOURCES[0], gmms=["AkkarBommer2010"])
-    assert len(build_tables(model, IMTS, LEVELS, sites).zones.kept) == 1
+    assert len(build_tables(model, IMTS, LEVELS, sites).parts[0].zones.kept) == 1
 
 
 def test_no_sites_and_no_rates_give_empty_and_zero_curves(tables):

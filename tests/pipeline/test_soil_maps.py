@@ -14,11 +14,8 @@ from hazatlas.config.soil import SoilMapSettings
 from hazatlas.core.curves import Curves
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import PGA, Imt
-from hazatlas.datasets.italy import REGION, italy_model
-from hazatlas.gmm.registry import get_gmm
+from hazatlas.datasets.italy import italy_model
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.hazard.grounds import tabled_vs30
-from hazatlas.model.hazard_model import Branch, HazardModel
 from hazatlas.pipeline.steps.hazard import store_tables, store_tile_curves
 from hazatlas.pipeline.steps.soil_maps import (
     store_level1_tables,
@@ -132,18 +129,6 @@ def test_each_cell_gets_its_own_soil_or_no_data(soil, gains):
     found = surface_curves(rock, {k: np.r_[v, NAN] for k, v in soil.items()}, functions, config)
     expected = 1e-5 * (np.array([*gains, [NAN, NAN]])[..., None] / found.levels) ** 2
     np.testing.assert_allclose(found.rates, expected, rtol=1e-4)
-
-
-def test_the_vs30_ladder_is_short_and_keeps_site_classes():
-    gmms = [get_gmm(name) for name in ("BindiEtAl2011", "AkkarBommer2010", "ChiouYoungs2008")]
-    branches = {REGION: tuple(Branch(gmm, 1 / 3) for gmm in gmms)}
-    model = HazardModel(**vars(italy_model()) | {"branches": branches})
-    vs30 = np.arange(150.0, 1500.0)
-    tabled = tabled_vs30(model, vs30, 4.0)
-    assert np.unique(tabled).size < 70
-    assert np.abs(np.log(tabled / vs30)).max() < 0.04
-    for gmm in gmms[:2]:
-        np.testing.assert_array_equal(gmm.equivalent_vs30(tabled), gmm.equivalent_vs30(vs30))
 
 
 def test_level_0_maps_say_that_they_are_not_probabilistic(tmp_path):

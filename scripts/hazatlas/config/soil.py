@@ -43,8 +43,8 @@ class SoilMapSettings(Section):
     """The level of the method."""
     vs30: InputPath | None = None
     """A raster of Vs30, for Levels 0 and 1."""
-    vs30_step_percent: float = Field(default=4.0, ge=0, le=20)
-    """Level 1 rounds Vs30 to such steps, within its site class. 0 is exact and slow."""
+    vs30_step_percent: float | None = Field(default=None, ge=0, le=20)
+    """Has no effect: every cell keeps its own Vs30."""
     polygons: InputPath | None = None
     """The soil zones, for Levels 2 and 3. Different soils must not overlap."""
     profile_field: str = "profile"

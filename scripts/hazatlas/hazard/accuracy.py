@@ -14,6 +14,10 @@ class Accuracy:
 
     level_step: float  # between the levels of a curve, in ln units
 
+    # Many grounds
+    ground_error: float  # the most that a blend of anchors may leave, at any probe
+    anchor_level_step: float
+
     # Zones and points
     ring_fineness: float
     zone_error: float  # from a wide zone's angular nodes, where it averages out
@@ -42,6 +46,8 @@ class Accuracy:
 
 STANDARD = Accuracy(
     level_step=0.28,
+    ground_error=0.005,
+    anchor_level_step=0.2,
     ring_fineness=1.0,
     zone_error=0.014,
     far_error=0.003,
@@ -61,6 +67,8 @@ STANDARD = Accuracy(
 )
 FINE = Accuracy(
     level_step=0.14,
+    ground_error=0.002,
+    anchor_level_step=0.1,
     ring_fineness=3.0,
     zone_error=0.004,
     far_error=0.0015,

@@ -1,7 +1,7 @@
 """The engine: each source takes its route, and the routes' rates add up to the curves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,13 +11,18 @@ from hazatlas.core.curves import Curves
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt, as_imts
 from hazatlas.core.sites import Sites
-from hazatlas.hazard.faults.route import FaultTables, add_fault_rates, build_fault_tables
+from hazatlas.hazard.exceedance import Exceedance
+from hazatlas.hazard.faults.route import build_fault_tables
 from hazatlas.hazard.grounds import check_ground
 from hazatlas.hazard.integral import integrate
 from hazatlas.hazard.levels import choose_levels
+from hazatlas.hazard.parts import Part, split_by_ground, tables_to_keep
 from hazatlas.hazard.routes import taking
-from hazatlas.hazard.zones.route import ZoneTables, tables_to_keep, zone_rates
+from hazatlas.hazard.zones.emitters import Points, emitters_of
+from hazatlas.hazard.zones.route import ZoneTables, add_point_rates
 from hazatlas.model.hazard_model import HazardModel, check_periods
+
+KEPT_BYTES = 1.2e9  # of tables in memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +32,8 @@ class Tables:
     model: HazardModel  # with only the sources that have no fast route
     imts: tuple[Imt, ...]
     levels: Floats  # [imt, level]
-    zones: ZoneTables
-    faults: FaultTables | None
+    parts: tuple[Part, ...]
+    few_points: Sequence[Points]
     regions: tuple[str, ...]  # those that have sources
 
 
@@ -44,10 +49,13 @@ def compute_curves(
 def build_tables(
     model: HazardModel, imts: Sequence[Imt], levels: ArrayLike, sites: Sites
 ) -> Tables:
-    """The tables that some sites need. The sites decide what is computed, but change no value."""
+    """The tables that some sites need. They serve any others too, more slowly.
+
+    Where the sites have many grounds, the anchors are chosen among those: see parts.py.
+    """
     tables = empty_tables(model, imts, levels, sites)
-    for key, table in tables_to_keep(tables.zones, sites):
-        tables.zones.kept.setdefault(key, {})[table.pattern] = table
+    for part, key, table in tables_to_keep(tables.parts, sites, KEPT_BYTES):
+        tables.parts[part].zones.kept.setdefault(key, {})[table.pattern] = table
     return tables
 
 
@@ -59,9 +67,12 @@ def empty_tables(
     check_periods(model, imts)
     regions = tuple(sorted({source.region for source in model.sources}))
     check_ground(model, regions, sites)
-    zones = ZoneTables.of(taking(model, "zones"), imts, levels)
+    emitters, few_points = emitters_of(taking(model, "zones"))
+    bare = replace(model, sources=(), source_tree=None)
+    zones = ZoneTables(Exceedance(bare, imts, levels), emitters, {})
     faults = build_fault_tables(taking(model, "faults"), imts, levels, sites)
-    return Tables(taking(model, None), imts, levels, zones, faults, regions)
+    parts = split_by_ground(Part(zones, faults), model, sites)
+    return Tables(taking(model, None), imts, levels, parts, few_points, regions)
 
 
 def hazard_curves(tables: Tables, sites: Sites) -> Curves:
@@ -72,9 +83,13 @@ def hazard_curves(tables: Tables, sites: Sites) -> Curves:
         rates[known] = hazard_curves(tables, sites.take(known)).rates
         return Curves(tables.imts, tables.levels, rates)
     check_ground(tables.model, tables.regions, sites)
-    rates = zone_rates(tables.zones, sites)
-    if tables.faults:
-        add_fault_rates(tables.faults, sites, rates)
+    sites = replace(sites, names=())
+    rates = tables.parts[0].rates(sites, tables.levels)
+    for part in tables.parts[1:]:
+        rates += part.rates(sites, tables.levels)
+    if tables.few_points:
+        exceedance = Exceedance(tables.model, tables.imts, tables.levels)
+        add_point_rates(exceedance, tables.few_points, sites, rates)
     if tables.model.sources:
         rates += integrate(tables.model, sites, tables.imts, tables.levels)
     return Curves(tables.imts, tables.levels, rates)

@@ -1,12 +1,12 @@
 """Sites grouped by the ground that a model can tell apart."""
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints
 from hazatlas.core.sites import SITE_PARAMETERS, Ground, Sites
+from hazatlas.gmm.base import GroundMotionModel
 from hazatlas.model.hazard_model import HazardModel
 
 GroundKey = tuple[float, ...]
@@ -21,45 +21,37 @@ def check_ground(model: HazardModel, regions: Iterable[str], sites: Sites) -> No
             sites.require(branch.gmm.inputs, branch.gmm.name)
 
 
+def distinct_grounds(gmms: Sequence[GroundMotionModel], sites: Sites) -> tuple[Ints, Ints]:
+    """One site on each ground that some models tell apart, and which of those each site is like."""
+    keys = _keys(gmms, sites)
+    if (keys == keys[:1]).all():
+        return np.arange(min(len(sites), 1)), np.zeros(len(sites), np.int64)
+    order = np.lexsort(keys.T[::-1])
+    is_new = np.append(True, (keys[order[1:]] != keys[order[:-1]]).any(axis=1))
+    label = np.empty_like(order)
+    label[order] = np.cumsum(is_new) - 1
+    return order[is_new], label
+
+
 def ground_groups(model: HazardModel, sites: Sites) -> Iterator[tuple[GroundKey, Ground, Ints]]:
     """Each distinct ground's key, an example of it and its sites, the commonest first.
 
     Sites without a Vs30 are left out.
     """
     known = np.flatnonzero(~np.isnan(sites.vs30))
-    if not known.size:
-        return
-    gmms = model.gmms
-    columns = [np.zeros(known.size)]
-    columns += [gmm.equivalent_vs30(sites.vs30[known]) for gmm in gmms if "vs30" in gmm.inputs]
+    sites = sites if known.size == len(sites) else sites.take(known)
+    first, label = distinct_grounds(model.gmms, sites)
+    keys, counts = _keys(model.gmms, sites.take(first)), np.bincount(label)
+    groups = np.split(known[np.argsort(label, kind="stable")], np.cumsum(counts)[:-1])
+    for group in np.argsort(-counts, kind="stable"):
+        yield tuple(keys[group].tolist()), sites.ground(first[group]), groups[group]
+
+
+def _keys(gmms: Sequence[GroundMotionModel], sites: Sites) -> Floats:
+    """[site, column]: equal where the models give the same motion."""
+    columns = [np.zeros(len(sites))]
+    columns += [gmm.equivalent_vs30(sites.vs30) for gmm in gmms if "vs30" in gmm.inputs]
     for name in SITE_PARAMETERS:
         if name != "vs30" and any(name in gmm.inputs for gmm in gmms):
-            columns.append(getattr(sites, name)[known])
-    keys = np.nan_to_num(np.column_stack(columns), nan=-np.inf)
-    if (keys == keys[0]).all():
-        groups = [np.arange(known.size)]
-    else:
-        order = np.lexsort(keys.T)
-        groups = np.split(
-            order, 1 + np.flatnonzero((keys[order[1:]] != keys[order[:-1]]).any(axis=1))
-        )
-    for group in sorted(groups, key=len, reverse=True):
-        yield tuple(keys[group[0]].tolist()), sites.ground(known[group[0]]), known[group]
-
-
-def tabled_vs30(model: HazardModel, vs30: Floats, step_percent: float) -> Floats:
-    """Vs30 on a geometric ladder, so that few tables serve all cells. No site class changes."""
-    if not step_percent:
-        return vs30
-    step = math.log1p(step_percent / 100)
-    place = np.log(vs30) / step
-    nearest = np.round(place)
-    gmms = model.gmms
-    result = vs30
-    for rung in (nearest + np.sign(place - nearest), nearest):
-        moved, allowed = np.exp(rung * step), np.ones(vs30.shape, bool)
-        for gmm in gmms:
-            before, after = gmm.equivalent_vs30(vs30), gmm.equivalent_vs30(moved)
-            allowed &= (before == after) | (after == moved)
-        result = np.where(allowed, moved, result)
-    return result
+            columns.append(getattr(sites, name))
+    return np.nan_to_num(np.column_stack(columns), nan=-np.inf)

@@ -29,6 +29,7 @@ from hazatlas.files.objects import decode, encode
 from hazatlas.gmm.registry import get_gmm
 from hazatlas.hazard.faults import ruptures, sums
 from hazatlas.hazard.faults.route import add_fault_rates, build_fault_tables
+from hazatlas.hazard.faults.sampling import FIELDS
 from hazatlas.hazard.routes import ruptures_of
 from hazatlas.model.hazard_model import Reach, Truncation
 from hazatlas.model.sources import SimpleSurface
@@ -153,7 +154,7 @@ def test_scenarios_add_up_to_the_curve(name):
     total = np.zeros((1, *LEVELS.shape))
     for found in ruptures_of(source, model, site):
         rates, scenario = found.rates, found.scenario
-        assert all(np.isfinite(values).all() for values in vars(scenario).values())
+        assert all(np.isfinite(getattr(scenario, field)).all() for field in FIELDS[1:])
         motion = model.branches["crust"][0].gmm.ln_median_and_sigma(scenario, IMTS)
         chances = exceedance(
             *(each[..., None] for each in motion), np.log(LEVELS), model.truncation

@@ -4,12 +4,13 @@ The sum over ruptures in integral.py becomes a quadrature that is finer near eac
 with nearly the same motion are then pooled, so that the levels are evaluated once for them all.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
-from hazatlas.core.arrays import Floats, Reals
+from hazatlas.core.arrays import Bools, Floats, Reals
 from hazatlas.core.geodesy import clusters, unit_vectors
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites, ground_arrays
@@ -40,6 +41,7 @@ _CLUSTER_SIZE = {
     Sharpness.STEP: 4,
 }
 _SCENARIO_CLUSTER_SIZE = 128
+_SITES_AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,30 @@ class FaultTables:
         """The ground motion of some of a region's branches."""
         model = replace(self.model, branches={region: branches})
         return Motion(Exceedance(model, self.imts, self.levels), region)
+
+    def under(
+        self, branches: Mapping[str, Sequence[Branch]], levels: Floats, with_direct: bool = False
+    ) -> "FaultTables":
+        """The lattices of some branches, by region; and perhaps all the direct branches."""
+        regions = []
+        for region in self.regions:
+            lattices = tuple(
+                replace(lattice, branches=own)
+                for lattice in region.lattices
+                if (own := tuple(b for b in lattice.branches if b in branches.get(region.name, ())))
+            )
+            direct = region.direct if with_direct else ()
+            if lattices or direct:
+                regions.append(replace(region, lattices=lattices, direct=direct))
+        return replace(self, levels=levels, regions=tuple(regions))
+
+    def may_reach(self, directions: Floats) -> Bools:
+        """False where a site, given as a unit vector, is surely out of reach."""
+        near = np.zeros(len(directions), bool)
+        for region, start in product(self.regions, range(0, near.size, _SITES_AT_ONCE)):
+            some = slice(start, start + _SITES_AT_ONCE)
+            near[some] |= region.faults.may_reach(directions[some]).any(axis=0)
+        return near
 
 
 def build_fault_tables(

@@ -6,48 +6,55 @@ polar grid. What is left of integral.py is the sum over epicentres, which is a m
     rate[site, imt, level] = sum over nodes of weight[site, node] * table[node, imt, level]
 """
 
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from hazatlas.core.arrays import Floats, Ints, Singles
+from hazatlas.core.arrays import Bools, Floats, Ints, Singles
+from hazatlas.core.constants import EARTH_RADIUS_KM
 from hazatlas.core.geodesy import UP, Cap, arc_km, clusters, local_frames, unit_vectors
-from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Ground, Sites
 from hazatlas.hazard.exceedance import Exceedance
 from hazatlas.hazard.grounds import SITES_WORTH_A_TABLE, GroundKey, ground_groups
 from hazatlas.hazard.zones.direct import ScenarioSum, pattern_scenarios, point_scenarios
-from hazatlas.hazard.zones.emitters import Cloud, Points, Zone, emitters_of
+from hazatlas.hazard.zones.emitters import Cloud, Points, Zone
 from hazatlas.hazard.zones.patterns import Pattern
 from hazatlas.hazard.zones.product import summed_products
 from hazatlas.hazard.zones.tabulation import Table, family_order, row_count, tabulate
-from hazatlas.model.hazard_model import HazardModel
+from hazatlas.model.hazard_model import Branch
 
 # The sites of a cluster need nearly the same rows of the tables.
 CLUSTER_SITES, CLUSTER_RADIUS_KM = 256, 40.0
-# The commonest ground's tables are kept, and others' while they fit. The rest are built when
-# their sites are asked for.
-KEPT_BYTES = 1_200_000_000
 BYTES_AT_ONCE = 200_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class ZoneTables:
-    """Zones and points made ready, and the tables that are kept of them."""
+    """Zones and clouds of points made ready, and the tables that are kept of them."""
 
     exceedance: Exceedance
     emitters: Sequence[Zone | Cloud]
-    few_points: Sequence[Points]
     kept: dict[GroundKey, dict[Pattern, Table]]
     # Called on a kept table before it is read. Storage uses it to detect damage.
     verify: Callable[[Table], None] | None = field(default=None, repr=False)
 
-    @classmethod
-    def of(cls, model: HazardModel, imts: Sequence[Imt], levels: Floats) -> "ZoneTables":
-        """With nothing tabulated yet."""
-        return cls(Exceedance(replace(model, sources=()), imts, levels), *emitters_of(model), {})
+    def under(self, branches: Mapping[str, Sequence[Branch]], levels: Floats) -> "ZoneTables":
+        """The emitters of some regions under some of their branches, with nothing tabulated."""
+        emitters = [each for each in self.emitters if branches.get(each.patterns[0].layout.region)]
+        regions = sorted({each.patterns[0].layout.region for each in emitters})
+        model = replace(self.exceedance.model, branches={r: tuple(branches[r]) for r in regions})
+        return ZoneTables(Exceedance(model, self.exceedance.imts, levels), emitters, {})
+
+    def may_reach(self, places: Floats) -> Bools:
+        """False where a site, given as a unit vector, is surely out of reach."""
+        near = np.zeros(len(places), bool)
+        centres, radii, outer_km = self.discs
+        for index in _emitters_near(self, Cap.around(places)):
+            angle = min((radii[index] + outer_km[index]) / EARTH_RADIUS_KM, np.pi)
+            near |= places @ centres[index] >= np.cos(angle)
+        return near
 
     @cached_property
     def discs(self) -> tuple[Floats, Floats, Floats]:
@@ -59,32 +66,22 @@ class ZoneTables:
         )
 
 
-def tables_to_keep(tables: ZoneTables, sites: Sites) -> Iterator[tuple[GroundKey, Table]]:
-    """Tabulate what some sites need, a part at a time, so that a caller need not hold it all."""
-    total = 0
-    for rank, (key, ground, members) in enumerate(ground_groups(tables.exceedance.model, sites)):
-        if members.size < SITES_WORTH_A_TABLE:
-            return
-        wanted = _rings_needed(tables, unit_vectors(sites.lon[members], sites.lat[members]))
-        wanted.sort(key=lambda each: family_order(each[0]))
-        sizes = np.cumsum([4 * tables.exceedance.levels.size * row_count(*each) for each in wanted])
-        total += sizes.max(initial=0)
-        if rank and total > KEPT_BYTES:
-            return
-        for part in np.unique(sizes // BYTES_AT_ONCE):
-            chosen = [wanted[index] for index in np.flatnonzero(sizes // BYTES_AT_ONCE == part)]
-            yield from ((key, table) for table in tabulate(tables.exceedance, chosen, ground))
-
-
-def table_bytes(tables: ZoneTables, sites: Sites) -> int:
-    """The size of one ground's tables for some sites."""
-    wanted = _rings_needed(tables, unit_vectors(sites.lon, sites.lat))
-    return sum(4 * tables.exceedance.levels.size * row_count(*each) for each in wanted)
+def tabulated(
+    tables: ZoneTables, wanted: Sequence[tuple[Pattern, range]], ground: Ground
+) -> Iterator[Table]:
+    """Some patterns' tables, a few at a time, so that a caller need not hold them all."""
+    wanted = sorted(wanted, key=lambda each: family_order(each[0]))
+    sizes = np.cumsum([4 * tables.exceedance.levels.size * row_count(*each) for each in wanted])
+    for part in np.unique(sizes // BYTES_AT_ONCE):
+        chosen = [wanted[index] for index in np.flatnonzero(sizes // BYTES_AT_ONCE == part)]
+        yield from tabulate(tables.exceedance, chosen, ground)
 
 
 def zone_rates(tables: ZoneTables, sites: Sites) -> Singles:
     """Annual rates [site, imt, level]. Every site must have a Vs30."""
-    rates = np.empty((len(sites), *tables.exceedance.levels.shape), dtype=np.float32)
+    rates = np.zeros((len(sites), *tables.exceedance.levels.shape), dtype=np.float32)
+    if not tables.emitters:
+        return rates
     frames = local_frames(sites.lon, sites.lat)
     places, untabulated = frames[:, UP], np.zeros(len(sites), dtype=bool)
     for key, ground, members in ground_groups(tables.exceedance.model, sites):
@@ -96,13 +93,27 @@ def zone_rates(tables: ZoneTables, sites: Sites) -> Singles:
             weighted = _weighted_patterns(tables, frames[cluster], by_pattern)
             factors = ((weights, by_pattern[pattern]) for pattern, weights in weighted)
             rates[cluster] = summed_products(factors, (cluster.size, *rates.shape[1:]))
-            if tables.few_points:
-                rates[cluster] += _scenario_rates(tables, sites.take(cluster), ())
     for cluster in clusters(places, np.flatnonzero(untabulated), CLUSTER_SITES, CLUSTER_RADIUS_KM):
-        near = dict(_rings_needed(tables, places[cluster]))
-        weighted = _weighted_patterns(tables, frames[cluster], near)
-        rates[cluster] = _scenario_rates(tables, sites.take(cluster), weighted)
+        near = dict(rings_needed(tables, places[cluster]))
+        total, some = ScenarioSum(tables.exceedance, cluster.size), sites.take(cluster)
+        for pattern, weights in _weighted_patterns(tables, frames[cluster], near):
+            for batch in pattern_scenarios(pattern, weights, some):
+                total.add(pattern.layout.region, batch)
+        rates[cluster] = total.total()
     return rates
+
+
+def add_point_rates(
+    exceedance: Exceedance, few_points: Sequence[Points], sites: Sites, rates: Singles
+) -> None:
+    """Add to `rates` [site, imt, level] those of points that are too few for a table."""
+    places, members = unit_vectors(sites.lon, sites.lat), np.arange(len(sites))
+    for cluster in clusters(places, members, CLUSTER_SITES, CLUSTER_RADIUS_KM):
+        total, some = ScenarioSum(exceedance, cluster.size), sites.take(cluster)
+        for points in few_points:
+            for batch in point_scenarios(points, exceedance.model.reach[points.region], some):
+                total.add(points.region, batch)
+        rates[cluster] += total.total()
 
 
 def _emitters_near(tables: ZoneTables, cap: Cap) -> Ints:
@@ -110,7 +121,7 @@ def _emitters_near(tables: ZoneTables, cap: Cap) -> Ints:
     return np.flatnonzero(arc_km(centres @ cap.centre) - cap.radius_km - radii < outer_km)
 
 
-def _rings_needed(tables: ZoneTables, places: Floats) -> list[tuple[Pattern, range]]:
+def rings_needed(tables: ZoneTables, places: Floats) -> list[tuple[Pattern, range]]:
     """The patterns that may reach some sites, each with the rings on which it may lie."""
     wanted = []
     for index in _emitters_near(tables, Cap.around(places)):
@@ -131,7 +142,7 @@ def _tables_for(
 ) -> dict[Pattern, Table]:
     """The kept tables that some sites need, and new ones where those fall short."""
     found, missing = {}, []
-    for pattern, rings in _rings_needed(tables, places):
+    for pattern, rings in rings_needed(tables, places):
         table = tables.kept.get(key, {}).get(pattern)
         if table and table.rings.start <= rings.start and rings.stop <= table.rings.stop:
             if tables.verify:
@@ -152,17 +163,3 @@ def _weighted_patterns(
             for pattern, weights in zip(emitter.patterns, emitter.weights(frames), strict=False):
                 if pattern in near:
                     yield pattern, weights
-
-
-def _scenario_rates(
-    tables: ZoneTables, sites: Sites, weighted: Iterable[tuple[Pattern, Singles]]
-) -> Floats:
-    """[site, imt, level] from the few points and from some patterns, with no table."""
-    total, sites = ScenarioSum(tables.exceedance, len(sites)), replace(sites, names=())
-    for pattern, weights in weighted:
-        for batch in pattern_scenarios(pattern, weights, sites):
-            total.add(pattern.layout.region, batch)
-    for points in tables.few_points:
-        for batch in point_scenarios(points, tables.exceedance.model.reach[points.region], sites):
-            total.add(points.region, batch)
-    return total.total()

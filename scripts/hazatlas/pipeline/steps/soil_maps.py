@@ -14,7 +14,6 @@ from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
 from hazatlas.files.archive import Archive, write_archive
 from hazatlas.hazard.engine import hazard_curves
-from hazatlas.hazard.grounds import tabled_vs30
 from hazatlas.hazard.levels import choose_levels
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.pipeline.plan import Plan
@@ -62,10 +61,14 @@ def store_level1_tables(
     model: HazardModel, imts: tuple[Imt, ...], config: Config, plan: Plan, soil: Path, out: Path
 ) -> None:
     """Build the tables of every ground on the map."""
+    if config.soil.map and config.soil.map.vs30_step_percent:
+        logging.getLogger(__name__).warning(
+            "soil.map.vs30_step_percent has no effect: every cell keeps its own Vs30. Remove it."
+        )
     stored = Archive(soil)
     cells = np.concatenate([plan.cells(tile) for tile in plan.tiles.values()])
     vs30 = np.concatenate([stored.array(f"{tile}/vs30") for tile in plan.tiles])
-    sites = _on_soil(model, config, *plan.grid.centres(cells), vs30)
+    sites = _on_soil(model, *plan.grid.centres(cells), vs30)
     write_tables(model, imts, choose_levels(model, imts), sites, out)
     # Compile the kernels before the tiles need them.
     hazard_curves(load_tables(out), sites.take(np.flatnonzero(~np.isnan(vs30))[:1]))
@@ -79,16 +82,14 @@ def store_level1_tile(
     cells = list(plan.blocks(plan.tiles[tile]))
     parts = np.split(vs30, np.cumsum([block.size for block in cells])[:-1])
     blocks = (
-        _on_soil(tables.model, config, *plan.grid.centres(block), part)
+        _on_soil(tables.model, *plan.grid.centres(block), part)
         for block, part in zip(cells, parts, strict=True)
     )
     write_curve_tile(out, ((s, hazard_curves(tables, s)) for s in blocks), plan.origin_of(tile))
 
 
-def _on_soil(model: HazardModel, config: Config, lon: Floats, lat: Floats, vs30: Floats) -> Sites:
-    assert config.soil.map is not None
-    tabled = tabled_vs30(model, vs30, config.soil.map.vs30_step_percent)
-    return Sites.on(model.ground, lon, lat).with_ground(vs30=tabled)
+def _on_soil(model: HazardModel, lon: Floats, lat: Floats, vs30: Floats) -> Sites:
+    return Sites.on(model.ground, lon, lat).with_ground(vs30=vs30.astype(float))
 
 
 def store_surface_tile(

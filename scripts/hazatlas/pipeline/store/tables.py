@@ -1,5 +1,6 @@
 """Tables on disk: built by one job, and memory-mapped by many."""
 
+import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,11 +17,12 @@ from hazatlas.files.objects import decode, encode
 from hazatlas.gmm.base import GroundMotionModel
 from hazatlas.gmm.registry import get_gmm, gmm_names
 from hazatlas.hazard.engine import Tables, empty_tables
-from hazatlas.hazard.zones.route import tables_to_keep
+from hazatlas.hazard.parts import tables_to_keep
 from hazatlas.hazard.zones.tabulation import Table
 from hazatlas.model.hazard_model import HazardModel
 
 INDEX, VALUES = "index.bin", "values.f32"
+KEPT_BYTES = 6e9  # on disk: a job maps only those near its tile into memory
 
 
 def write_tables(
@@ -32,10 +34,11 @@ def write_tables(
         partial.mkdir()
         entries = []
         with (partial / VALUES).open("wb") as stream:
-            for key, table in tables_to_keep(tables.zones, sites):
+            for part, key, table in tables_to_keep(tables.parts, sites, KEPT_BYTES):
                 stream.write(table.values.data)
                 checksum = zlib.crc32(table.values.data)
-                entries.append((key, table.pattern, table.rings, len(table.values), checksum))
+                shape = table.values.shape
+                entries.append((part, key, table.pattern, table.rings, shape, checksum))
         (partial / INDEX).write_bytes(encode((tables, entries), _registered_name))
 
 
@@ -53,16 +56,15 @@ def load_tables(folder: Path) -> Tables:
         size = (folder / VALUES).stat().st_size
     except (OSError, ValueError) as error:
         raise _damaged(folder) from error
-    shape = sum(rows for *_, rows, _ in entries), tables.levels.size
-    if size != 4 * shape[0] * shape[1]:
+    if size != 4 * sum(math.prod(shape) for *_, shape, _ in entries):
         raise _damaged(folder)
-    values = np.asarray(np.memmap(folder / VALUES, np.float32, "r", shape=shape) if size else [])
+    values = np.asarray(np.memmap(folder / VALUES, np.float32, "r") if size else [])
     unchecked, start = {}, 0
-    for key, pattern, rings, rows, checksum in entries:
-        table = Table(pattern, rings, values[start : start + rows])
-        tables.zones.kept.setdefault(key, {})[pattern] = table
+    for part, key, pattern, rings, shape, checksum in entries:
+        table = Table(pattern, rings, values[start : start + math.prod(shape)].reshape(shape))
+        tables.parts[part].zones.kept.setdefault(key, {})[pattern] = table
         unchecked[table] = checksum
-        start += rows
+        start += table.values.size
 
     def verify(table: Table) -> None:
         if table in unchecked:
@@ -70,7 +72,8 @@ def load_tables(folder: Path) -> Tables:
                 raise _damaged(folder)
             del unchecked[table]
 
-    return replace(tables, zones=replace(tables.zones, verify=verify))
+    parts = (replace(part, zones=replace(part.zones, verify=verify)) for part in tables.parts)
+    return replace(tables, parts=tuple(parts))
 
 
 def _damaged(folder: Path) -> InputError:
