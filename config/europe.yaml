@@ -34,6 +34,8 @@ model:
     source_weights: {area: 0.5, faults: 0.2, smoothed: 0}
     truncation: 3
     reach_km: 200
+    # Deep earthquakes are felt far. Their two ground-motion models hold to 551 and 630 km.
+    reach_km_by_region: {Subduction Deep: 500}
     spectrum: [
       PGA, SA(0.1), SA(0.15), SA(0.2), SA(0.25), SA(0.3), SA(0.5), SA(0.75), SA(1.0), SA(2.0),
       SA(3.0), SA(4.0),

@@ -9,8 +9,8 @@ from hazatlas.gmm.base import GroundMotionModel, Scenario
 from hazatlas.gmm.coefficients import CoefficientTable
 from hazatlas.gmm.registry import get_gmm, register_gmm
 from hazatlas.gmm.tabulated import TabulatedModel
+from hazatlas.hazard.checked import compute_curves
 from hazatlas.hazard.disaggregation.site import disaggregate
-from hazatlas.hazard.engine import compute_curves
 from hazatlas.pipeline.job_curves import job_curves
 from hazatlas.products.conditional import conditional_spectra
 from hazatlas.products.ec8.codes import design_spectrum, eurocode_shape

@@ -2,14 +2,19 @@
 
 import logging
 import math
+from functools import cache
 from pathlib import Path
 
+import shapely
+
+from hazatlas.core.arrays import Bools, Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.paths import RESOURCES
 from hazatlas.core.sites import Ground
+from hazatlas.datasets.countries import all_countries
 from hazatlas.files.tables.options import TableOptions
 from hazatlas.gmm.registry import get_gmm
-from hazatlas.model.hazard_model import Branch, HazardModel, Reach, Truncation
+from hazatlas.model.hazard_model import Branch, Coverage, HazardModel, Reach, Truncation
 from hazatlas.model.sources import AreaSource, NodalPlane, RuptureShape
 from hazatlas.readers.zone_join import read_zones_and_rates
 from hazatlas.readers.zones import SHIPPED_ZONES
@@ -33,6 +38,15 @@ _GMM_CREDIT = (
     "Montaldo et al. (2005) and the faulting factors of Bommer et al. (2003)"
 )
 _LIMIT = "One branch of MPS04, with Gutenberg-Richter rates: not the official hazard of Italy."
+_GAP = "No zone lies in Sardinia: it is no-data, or too low at the edge of the zones' reach."
+_ELSEWHERE = "This is the model of Italy. The config `europe` covers more."
+_AS_POINTS = (
+    "The zones' earthquakes are points, so {} takes the epicentral distance for Rjb. Near the "
+    "sources, that can give a quarter less than finite ruptures. The scatter is not truncated, "
+    "and the reach is {:g} km. Choose a model in Repi, or give ruptures in an OpenQuake job."
+)
+# In degrees: the model holds on land, in a strip around it, and at sea away from other land.
+_BORDER, _AT_SEA, _OFF_OTHER_LAND = 0.1, 2.0, 0.3
 
 
 def italy_model(
@@ -86,6 +100,7 @@ def italy_model(
             gmm.name,
             ", ".join(undetermined),
         )
+    as_points = (_AS_POINTS.format(gmm.name, REACH.km),) if "rjb" in gmm.inputs else ()
     return HazardModel(
         name=f"{zones.name if zones else 'ZS9'} zones, "
         f"{rates.name if rates else 'MPS04'} rates, {gmm.name}",
@@ -101,8 +116,28 @@ def italy_model(
             f"Rates: {rates.name}" if rates else _RATES_CREDIT,
             _GMM_CREDIT if gmm.name == _DEFAULT_GMM else f"Ground motion: {gmm.name}",
         ),
-        limits=() if zones or rates else (_LIMIT,),
+        coverage=None if zones else Coverage(holds=_is_covered, advice=_ELSEWHERE),
+        limits=(*(() if zones or rates else (_LIMIT,)), *(() if zones else (_GAP,)), *as_points),
+        notices=as_points,
     )
+
+
+def _is_covered(lon: Floats, lat: Floats) -> Bools:
+    return shapely.contains_xy(_covered_area(), lon, lat)
+
+
+@cache
+def _covered_area() -> shapely.Geometry:
+    def widened(shape: shapely.Geometry, degrees: float) -> shapely.Geometry:
+        return shape.simplify(0.03).buffer(degrees, quad_segs=3)
+
+    countries = dict(all_countries())
+    land = shapely.union_all([countries.pop(name) for name in ("Italy", "San Marino", "Vatican")])
+    sea = widened(land, _AT_SEA)
+    others = shapely.get_parts(list(countries.values()))
+    near = others[shapely.intersects(sea.envelope, shapely.envelope(others))]
+    abroad = shapely.union_all([widened(each, _OFF_OTHER_LAND) for each in near])
+    return widened(land, _BORDER).union(sea.difference(abroad))
 
 
 def _point_rupture(rake: float) -> RuptureShape:

@@ -1,13 +1,13 @@
 """The engine's whole input, whichever files it came from."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 import numpy as np
 
-from hazatlas.core.arrays import Floats
+from hazatlas.core.arrays import Bools, Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Ground
@@ -93,6 +93,15 @@ class Reach:
         return np.interp(np.round(magnitudes, 6), known, km, left=-1.0, right=-1.0)
 
 
+@dataclass(frozen=True)
+class Coverage:
+    """The area for which a model was made: where `holds`, or else near its sources."""
+
+    margin_km: float = 0.0
+    holds: Callable[[Floats, Floats], Bools] | None = None  # of longitudes and latitudes
+    advice: str = "Check the coordinates, or choose a model that covers them."
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class HazardModel:
     """Sources, and ground motion by tectonic region."""
@@ -107,6 +116,7 @@ class HazardModel:
     imts: tuple[Imt, ...]  # the model's own measures, ascending
     accuracy: AccuracyName = "standard"
     magnitude_scale: MagnitudeScale = "Mw"
+    coverage: Coverage | None = None  # None where the model states none
     credits: tuple[str, ...] = ()  # citations and licences, which travel with the results
     limits: tuple[str, ...] = ()  # what a reader of the maps must know, a short sentence each
     notices: tuple[str, ...] = ()  # said once a run, such as the job keys that have no effect

@@ -34,9 +34,12 @@ def write_job_curves(path: Path, out: Path, accuracy: str, sites: Path | None = 
 def job_curves(job: Job) -> Iterator[tuple[Sites, Curves]]:
     """The curves of blocks of sites. NaN pads the measures that have fewer levels than others."""
     from hazatlas.hazard.engine import build_tables, hazard_curves
+    from hazatlas.hazard.validity import site_notices
 
     sites = _sites_of(job)
     imts = tuple(job.levels)
+    for notice in site_notices(job.model, sites, imts):
+        logger.warning(notice)
     # The engine takes rows of equal length, so short ones go on upwards and are blanked after.
     counts = np.array([row.size for row in job.levels.values()])
     beyond = np.arange(1, counts.max() + 1) - counts[:, None]

@@ -1,10 +1,16 @@
 """Every check of the input that can be made before work starts."""
 
+import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from hazatlas.config.unused import name_unused_keys
 from hazatlas.core.errors import InputError
+from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Ground, Sites
+from hazatlas.hazard.validity import site_notices
 from hazatlas.model.hazard_model import HazardModel, check_periods
 from hazatlas.outputs.export.preflight import check_exports
 from hazatlas.pipeline.plan import Plan
@@ -46,7 +52,21 @@ def preflight(run: Run) -> Checked:
         config.tables.name_unused()
     check_exports(config, [layer for product in run.map_products for layer in run.layers(product)])
     plan = make_plan(config.grid, model, len(run.spectrum)) if config.grid else None
+    if model:
+        _say_where_the_model_fails(model, config.imts, sites, plan)
     return Checked(model, plan, sites)
+
+
+def _say_where_the_model_fails(
+    model: HazardModel, imts: Sequence[Imt], sites: Sites | None, plan: Plan | None
+) -> None:
+    notices = site_notices(model, sites, imts) if sites else []
+    if plan:
+        cells = np.flatnonzero(plan.mask)
+        sample = Sites.on(model.ground, *plan.grid.centres(cells[:: 1 + cells.size // 2000]))
+        notices += site_notices(model, sample, imts, cells=True)
+    for notice in notices:
+        logging.getLogger(__name__).warning("%s", notice)
 
 
 def _check_colormap(name: str | None) -> None:

@@ -71,7 +71,7 @@ def test_the_config_states_the_reference_jobs_tree_and_site(
     assert (ours.ground, ours.truncation) == (theirs.ground, theirs.truncation)
     assert {r: reach.km for r, reach in ours.reach.items()} == {
         r: reach.km for r, reach in theirs.reach.items()
-    }
+    } | {"Subduction Deep": 500}
     assert moments((1, ours.sources)) == pytest.approx(moments((1, theirs.sources)), rel=1e-9)
 
 

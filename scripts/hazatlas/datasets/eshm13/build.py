@@ -12,7 +12,7 @@ from hazatlas.datasets.eshm13.bundle import FILE_NAMES, read_bundle
 from hazatlas.datasets.eshm13.files import CREDIT, FAULTS_AND_BACKGROUND, eshm13_imts, fetch_data
 from hazatlas.datasets.eshm13.parsed import BIN_WIDTH
 from hazatlas.gmm.registry import get_gmm
-from hazatlas.model.hazard_model import Branch, HazardModel, Reach, Truncation
+from hazatlas.model.hazard_model import Branch, Coverage, HazardModel, Reach, Truncation
 from hazatlas.model.logic_tree import SourceTree
 from hazatlas.model.mixture import mean_sources
 from hazatlas.model.sources import Source
@@ -52,6 +52,7 @@ def eshm13_model(settings: Eshm13Settings) -> HazardModel:
         truncation=Truncation(settings.truncation),
         ground=REFERENCE_ROCK,
         imts=eshm13_imts(settings),
+        coverage=Coverage(margin_km=20.0) if not settings.regions else None,
         credits=(CREDIT,),
         limits=tuple(_limits(settings)),
     )

@@ -5,23 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from hazatlas.core.sites import Sites
 from hazatlas.hazard.residual import Residual
-from hazatlas.hazard.routes import site_ruptures
-from hazatlas.hazard.validity import range_notices
+from hazatlas.hazard.validity import range_notices, site_notices
 from hazatlas.outputs.report.analysis import SiteAnalysis
 from hazatlas.products.risk.structure import spectral_displacement
 
 # A backbone whose first slope gives a period this many times off is likely in other units.
 _PERIOD_MISMATCH = 2.0
-_EDGE_OF_REACH = 0.8
 
 
 def site_warnings(analysis: SiteAnalysis) -> list[str]:
     """Sentences about this site and structure, the gravest first."""
+    warnings = site_notices(analysis.model, analysis.site, analysis.imts)
     if not analysis.has_hazard:
-        return [_out_of_reach(analysis)]
-    warnings = _at_edge_of_reach(analysis) + _missing_values(analysis) + _backbone_doubts(analysis)
+        return warnings or ["No rupture is in reach. That does not mean that the site is safe."]
+    warnings += _missing_values(analysis) + _backbone_doubts(analysis)
     if analysis.design:
         warnings += analysis.design.warnings
     elif analysis.disaggregations:
@@ -42,36 +40,6 @@ def model_notices(analysis: SiteAnalysis) -> list[str]:
     ids = {key[0] for each in found for key in each.exceedance.source_shares}
     felt = replace(model, sources=tuple(source for source in model.sources if source.id in ids))
     return [*model.notices, *range_notices(felt, analysis.site)]
-
-
-def _out_of_reach(analysis: SiteAnalysis) -> str:
-    lon, lat = analysis.site.lon.item(), analysis.site.lat.item()
-    text = (
-        f"No source of the model is in reach of longitude {lon:g}, latitude {lat:g}, so there are "
-        "no results. That does not mean that the site is safe."
-    )
-    if abs(lon) <= 90:
-        swapped = Sites.on(analysis.site.ground(0), lat, lon)
-        if next(site_ruptures(analysis.model, swapped), None):
-            return (
-                f"{text} Longitude and latitude may be swapped: the model covers longitude "
-                f"{lat:g}, latitude {lon:g}."
-            )
-    return f"{text} Check the coordinates, or give the config of a model that covers them."
-
-
-def _at_edge_of_reach(analysis: SiteAnalysis) -> list[str]:
-    for found in analysis.disaggregations.values():
-        part = found.exceedance
-        for _, _, region in list(part.source_shares)[:1]:
-            reach = analysis.model.reach[region].km
-            if part.mean_distance > _EDGE_OF_REACH * reach:
-                return [
-                    f"The earthquakes that matter are about {part.mean_distance:.0f} km away, and "
-                    f"the model counts none past {reach:g} km. The results depend on that limit, "
-                    "and are likely too low."
-                ]
-    return []
 
 
 def _missing_values(analysis: SiteAnalysis) -> list[str]:
