@@ -120,6 +120,7 @@ IN_METRES = "".join(f"{0.01 * i:.2f};{value * 9.80665:.5f}\n" for i, value in en
             for header in (
                 *("Sampling rate: 100 Hz", "sampled at 100 Hz", "100 samples/s", "delta = 0.01"),
                 *("Sampling interval (s): 0.01", "dt = 10 ms", "dt [ms] 10", "fs=100"),
+                "SAMPLES PER SECOND 100",
                 "Station GAL, PGA = 196 cm/s2\ndt = 0.01",
             )
         ),
@@ -177,6 +178,8 @@ def test_other_formats_and_quantities_are_named(saved, text, message):
             ("a.txt", f"{header}\n{timed(',')}")
             for header in ("Component: U", "# vertical component", "t,Z (g)", "time,acc_z")
         ),
+        *(("a.txt", f"{header}\n{timed(',')}") for header in ("Dip: -90", "CMPINC = 0.0")),
+        ("a_Z_acc.txt", timed(" ")),
     ],
     ids=count(),
 )

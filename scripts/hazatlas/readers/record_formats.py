@@ -73,7 +73,8 @@ def parse_record(path: Path) -> RawRecord:
     elif count and step and "PEER" in text.upper():
         raw = RawRecord(_counted(path, rows, int(count[1])), step, units)
     else:
-        if header and not count and _DAMAGED_ROW.fullmatch(header[-1].translate(_SEPARATORS)):
+        understood = count or record_headers.step(path, header[-1:])
+        if header and not understood and _DAMAGED_ROW.fullmatch(header[-1].translate(_SEPARATORS)):
             message = "%s: %r is taken for a header. If it is a sample, correct it."
             logger.warning(message, path, header[-1])
         seconds = record_headers.time_unit(header)

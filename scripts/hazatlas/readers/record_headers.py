@@ -29,7 +29,7 @@ _STEP = _words(
 )
 _RATES = (
     _words(
-        rf"(?<![a-z])(?:sampl\w*?[ _]?(?:rate|freq\w*|at)|fs|sps)(?![a-z])"
+        rf"(?<![a-z])(?:sampl\w*?[ _]?(?:rate|freq\w*|at|per sec\w*)|fs|sps)(?![a-z])"
         rf"[^\d\n]{{0,15}}{_NUMBER}(?!\s*khz)"
     ),
     _words(rf"{_NUMBER}\s*(?:sps\b|samples\s*(?:/|per)\s*s|hz\s+sampl)"),
@@ -37,8 +37,11 @@ _RATES = (
 _TIME_COLUMN = _words(rf"^\W*(?:t|time|tempo|zeit)[\s_(\[/]+(?:in\s+)?({_TIME_UNIT})")
 _COMPONENT = _words(r"\b(?:comp\w*|chan\w*|orient\w*|dir(?:ection)?|stream)\b[\s.=:]+\"?([\w-]+)")
 _VERTICAL = r"up|down|dwn|dn|u-?d\d?|vert\w*|ver|vrt|[bhe][nhlg]z"
+# SAC's inclination from the vertical, and SEED's dip of a sensor. A fault's dip is never negative.
+_POINTS_UP = _words(r"\bcmpinc[\s=:]+(0|180)(\.0*)?(?![\d.])|\bdip[\s=:]+-90\b")
 _VERTICAL_IN_NAME = _words(
-    rf"(?:^|[-_. ])(?:{_VERTICAL}|[zuv]|v\d(?=\.at2))(?=\.|$)|[-_. ]([bhe][nhlg]z|vertical)[-_. ]"
+    rf"(?:^|[-_. ])(?:{_VERTICAL}|[zuv]|v\d(?=\.at2))(?=\.|$)"
+    r"|[-_. ]([bhe][nhlg]z|vertical|z|ud)[-_. ]"
 )
 _VERTICAL_IN_PEER_NAME = re.compile(r"(-UP|DWN|-V|[BHE][NHL]Z)\.(?i:at2)$")
 
@@ -156,6 +159,8 @@ def component(header: Sequence[str]) -> str:
     stated = [match[1] for match in _COMPONENT.finditer(text)]
     if found := next(filter(is_vertical, stated), None):
         return found
+    if _POINTS_UP.search(text):
+        return "vertical"
     if re.search(r"(?i)horizontal", text):
         return "horizontal"
     if re.search(r"(?i)vertical(?!\w*\s+(array|datum|fault))|\bup-down\b|\b[bhe]nz\b", text):

@@ -128,6 +128,16 @@ def test_every_spelling_gives_the_same_curve(read, text):
             for header in ("Rate x 1000", "Rate (10^-3/yr)", "rate50", "Rate (%)", "Rate per hour")
         ),
         (table("PGA,Exceedance in 50 years", LEVELS, POES), "scale or a time"),
+        *(
+            (table(f"PGA,{header}", LEVELS, RATES), "scale or a time")
+            for header in ("log10_rate", "monthly rate", "fifty-year rate")
+        ),
+        *(
+            (table(f"{header},rate", LEVELS, RATES), "unit that is not read")
+            for header in ("log10(PGA)", "pgacms2", "PGA (\u00b5g)")
+        ),
+        (table("PGA,incremental rate", LEVELS, RATES), "not that of exceedance"),
+        (table("level,rate,Einheit", LEVELS, RATES, "m/s2"), "holds units of acceleration"),
         (table("PGA,rate_gal", LEVELS, RATES), "scale or a time"),
         (table("level,rate,unit", LEVELS, RATES, "cm/s"), "line 2: unit is 'cm/s'"),
         (table("level (g),rate,unit", LEVELS, RATES, "m/s2"), "header of level states 'g'"),
@@ -150,6 +160,11 @@ def test_what_has_two_meanings_is_refused(read, text, words):
 def test_other_measures_keep_their_unit(read):
     (block,) = read(table("imt,level,rate,unit", "PGV", LEVELS * 90, RATES, "cm/s"))
     np.testing.assert_array_equal(block.levels, LEVELS * 90)
+
+
+def test_a_column_of_years_is_said_not_to_apply(read, caplog):
+    read(table("level,rate,time_span", LEVELS, RATES, "50"))
+    assert "'time_span' is copied, not applied" in caplog.text
 
 
 def test_columns_that_lose_are_named_once(read, caplog):

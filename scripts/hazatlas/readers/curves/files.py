@@ -9,6 +9,7 @@ from hazatlas.files.tables.options import TableOptions
 from hazatlas.files.tables.read import Header, read_header
 from hazatlas.readers.curves.block import CurveBlock, Given
 from hazatlas.readers.curves.columns import ANY_COLUMN, NO_HEADER
+from hazatlas.readers.curves.labels import check_labels
 from hazatlas.readers.curves.long import long_labels, read_long_table
 from hazatlas.readers.curves.wide import is_wide, read_wide_table, wide_labels
 
@@ -30,7 +31,10 @@ def read_curve_batches(
     for path in map(Path, paths):
         header = _header(path, options)
         read = read_wide_table if is_wide(header) else read_long_table
-        yield from read(path, header, options or TableOptions(), given)
+        for number, blocks in enumerate(read(path, header, options or TableOptions(), given)):
+            if number == 0:
+                check_labels(blocks[0])
+            yield blocks
     given.name_unused()
 
 

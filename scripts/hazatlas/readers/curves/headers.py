@@ -35,7 +35,8 @@ _IMT = re.compile(
 _HARMLESS = re.compile(
     r"\b(p?sa|t)\W*\d+\.?\d*|\d+\.?\d*\s*(s|sec|hz)\b|\d+\s*%\s*damp|\d+\s*(st|nd|rd|th)\b"
     r"|\d+\.?\d*\s*%?\s*(percentile|fractile|quantile)|(percentile|fractile|quantile)\W*[\d.]+"
-    r"|\b(?!(rate|freq|prob|poe|afe|lambda)[a-z]*\d|[xe]\d)[a-z]+\d+\.?\d*|(?<!per )\b(19|20)\d\d\b"
+    r"|\b(?!(rate|freq|prob|poe|afe|lambda|log)[a-z]*\d|[xe]\d|\w*ms2)[a-z]+\d+\.?\d*"
+    r"|(?<!per )\b(19|20)\d\d\b"
 )
 # A header of these words alone needs no remark on how it was read.
 _USUAL_WORDS = re.compile(
@@ -43,7 +44,11 @@ _USUAL_WORDS = re.compile(
     r"|poe|a[ep]{2}|m?af[eo]*|rp|tr?|\u03bb|p?sa|ag?|g|iml?|x|gm|peak|ground|motion|horizontal"
     r"|mean|median|total|percentile|fractile|quantile|percent|hazard|values?|of|in|per|at|the"
 )
-_SCALE = re.compile(r"\d|[%\u2030/]|\b(per|percent|hundreds?|thousands?|millions?|log|ln)\b")
+_SCALE = re.compile(
+    r"\d|[%\u2030/]|\b(per|percent|ten|thirty|fifty|hundreds?|thousands?|millions?|log|ln"
+    r"|daily|weekly|monthly|decadal|centennial|millennial)\b"
+)
+_NOT_EXCEEDANCE = re.compile(r"\bnon\W*exceed|\bincremental", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -108,6 +113,9 @@ def read_hazard(
 ) -> Hazard:
     """Understand the header of the values. Of no `kind`, they are rates unless a time is given."""
     years, rest = split_years(_IMT.sub(" ", header))
+    if _NOT_EXCEEDANCE.search(rest):
+        problem = f"The header {header!r} is not that of exceedance. Give a hazard curve."
+        raise InputError(problem, file=path)
     is_stated = kind is not None
     kind = kind or ("probability" if has_time else "rate")
     unit = None
@@ -143,7 +151,7 @@ def level_unit(path: Path, header: str, part: str | None = None) -> str | None:
     if place := find_unit(rest, "g"):
         unit, rest = rest[place], f"{rest[: place.start]} {rest[place.stop :]}"
     rest = _HARMLESS.sub(" ", rest.lower().replace("_", " "))
-    bracket = unit is None and re.search(r"[(\[]\s*[a-z][^)\]]*[)\]]\s*$", rest)
+    bracket = unit is None and re.search(r"[(\[]\s*[^\W\d][^)\]]*[)\]]\s*$", rest)
     words = (word for word in rest.split()[1 - rest.startswith(" ") :] if word not in ("in", "s"))
     if bracket or _SCALE.search(rest) or any(map(looks_like_unit, words)):
         raise InputError(

@@ -1,10 +1,17 @@
 """Which further columns of a table with one row a level describe whole curves."""
 
+import logging
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints
+from hazatlas.core.errors import InputError
+from hazatlas.core.units import conversion
+from hazatlas.readers.curves.block import CurveBlock
+
+_TIME = re.compile(r"(?i)^\W*(t|years|yrs|anni)\W*$|\b(time|timespan|span|exposure|duration)\b")
 
 
 def curve_labels(
@@ -30,6 +37,22 @@ def curve_labels(
         if groups.max() == sites.max() or (whole and (clashes or interleaved)):
             labels.append(header)
     return labels
+
+
+def check_labels(block: CurveBlock) -> None:
+    """A label is carried through and never applied, so it must not change what the numbers mean."""
+    for header, cells in block.labels.items():
+        values = set(cells.tolist()) - {""}
+        units = {conversion(value, "g") for value in values}
+        if None not in units and units - {1.0}:
+            problem = f"The column {header!r} holds units of acceleration. Head it `unit`."
+            raise InputError(problem, file=block.path, place="header")
+        if _TIME.search(header.replace("_", " ")) and values - {"1", "1.0"}:
+            logging.getLogger(__name__).warning(
+                "%s: the column %r is copied, not applied. If the hazard refers to that time, "
+                "state it in the header, as in `rate per 50 years`.",
+                *(block.path, header),
+            )
 
 
 def _codes(values: np.ndarray) -> Ints:
