@@ -19,6 +19,11 @@ function describeValue(layer, band, value) {
   return `${formatNumber(value)} ${layer.units}`.trim();
 }
 
+const sharedScale = (band) =>
+  band.label
+    ? "All bands have this colour scale."
+    : "The threshold and its POT have this one colour scale.";
+
 function fillMenu(id, options, chosen) {
   const menu = byId(id);
   menu.replaceChildren(...[...options].map(([value, text]) => html("option", { value }, text)));
@@ -59,6 +64,8 @@ class Chooser {
     const band = layer.bands[number];
     fillMenu("band", band.label ? layer.bands.map(({ label }, i) => [i, label]) : [], number);
     byId("legend").replaceChildren(band.file ? legend(layer, band) : "");
+    byId("meaning").textContent = layer.meaning;
+    byId("shared-scale").textContent = band.shared ? sharedScale(band) : "";
     byId("note").textContent = layer.note;
     byId("download").href = `maps/${encodeURIComponent(layer.name)}.tif`;
     this.onChange(layer, band);

@@ -1,5 +1,5 @@
 // Arrays on demand. A page on disk may not fetch files but may load scripts, so each data file is
-// a script that calls receive(). The packing is described in hazatlas/maps/atlas/packing.py.
+// a script that calls receive(). The packing is described in hazatlas/outputs/atlas/packing.py.
 "use strict";
 
 const KEPT_BYTES = 200e6;
@@ -73,16 +73,17 @@ async function loadArrays(name) {
   return entry.arrays;
 }
 
-/** The hazard curves [imt] and spectra [series][return period][period] of one place. */
+/** One place's curves [imt], spectra [series][return period][period] and design anchors. */
 async function loadPlace(group, index) {
   const { groups, perFile, series, years, periods } = catalog.charts;
   const { files, curves } = groups[group];
   const { values } = await loadArrays(files[Math.floor(index / perFile)]);
   const levels = curves.reduce((sum, curve) => sum + curve.levels.length, 0);
-  let at = (index % perFile) * (levels + series.length * years.length * periods.length);
+  let at = (index % perFile) * (levels + years.length * (series.length * periods.length + 3));
   const take = (count) => Array.from(values.subarray(at, (at += count)));
   return {
     curves: curves.map((curve) => ({ ...curve, rates: take(curve.levels.length) })),
     spectra: series.map(() => years.map(() => take(periods.length))),
+    anchors: years.map(() => take(3)),
   };
 }

@@ -1,8 +1,6 @@
 // Joins the parts: which map is shown, which place is open, and the address that restores both.
 "use strict";
 
-const MOST_MATCHES = 8;
-
 byId("incomplete").hidden = true;
 const basemap = new Basemap();
 const state = { layer: null, band: null, place: null };
@@ -43,6 +41,10 @@ function address() {
   if (band?.label) parts.set("band", layer.bands.indexOf(band));
   if (place?.site === null) parts.set("at", `${place.lon}_${place.lat}`);
   else if (place) parts.set("site", place.site);
+  if (place?.town) parts.set("town", place.town);
+  for (const id of ["ground", "category"]) {
+    if (byId(id).value !== catalog.design[id]) parts.set(id, byId(id).value);
+  }
   return parts;
 }
 
@@ -50,6 +52,11 @@ function restore() {
   const parts = new URLSearchParams(location.hash.slice(1));
   const site = Number(parts.get("site") ?? NaN);
   state.place = site in catalog.sites.names ? sitePlace(site) : typedPlace(parts.get("at") ?? "");
+  if (state.place?.site === null) state.place.town = parts.get("town");
+  for (const id of ["ground", "category"]) {
+    byId(id).value = parts.get(id);
+    byId(id).value ||= catalog.design[id];
+  }
   const layer = catalog.layers.find(({ name }) => name === parts.get("map"));
   if (layer) chooser.chooseLayer(layer, Number(parts.get("band")));
   else if (catalog.layers.length) chooser.choose({});
@@ -61,44 +68,12 @@ function sitePlace(site) {
   return { lon: lng, lat, site };
 }
 
-/** The place in text such as `13.4, 42.35` or `13,4 42,35`, or null. */
-function typedPlace(text) {
-  const match =
-    /^\s*(-?\d+(?:[.,]\d+)?)(?:\s*[;_]\s*|\s*,\s+|\s+|(?<=\.\d+),)(-?\d+(?:[.,]\d+)?)\s*$/.exec(
-      text,
-    );
-  if (!match) return null;
-  const [lon, lat] = match.slice(1).map((number) => Number(number.replace(",", ".")));
-  return Math.abs(lat) <= 90 ? { lon: wrapLongitude(lon, basemap.centre), lat, site: null } : null;
-}
-
 function openPlace(place) {
   state.place = place;
+  searches++; // one that is under way must not list its matches now
   byId("matches").replaceChildren();
+  byId("place").scrollTop = 0;
   refresh();
-}
-
-const searchKey = (text) =>
-  text
-    .normalize("NFD")
-    .replace(/[^\p{L}\p{N}]/gu, "")
-    .toLowerCase();
-let siteKeys = null;
-
-function suggest() {
-  const text = byId("search").value;
-  siteKeys ??= catalog.sites.names.map(searchKey);
-  const wanted = searchKey(text);
-  const hits = wanted ? [...siteKeys.keys()].filter((i) => siteKeys[i].includes(wanted)) : [];
-  hits.sort((a, b) => siteKeys[a].length - siteKeys[b].length);
-  const places = [typedPlace(text), ...hits.slice(0, MOST_MATCHES).map(sitePlace)].filter(Boolean);
-  const items = places.map((place) => {
-    const choice = button(catalog.sites.names[place.site] ?? "", () => openPlace(place));
-    choice.append(" ", html("span", { class: "small" }, formatPlace(place.lon, place.lat)));
-    return html("li", {}, choice);
-  });
-  if (wanted && !items.length) items.push(html("li", { class: "small" }, "No site has this name."));
-  byId("matches").replaceChildren(...items);
 }
 
 const chooser = new Chooser((layer, band) => {
@@ -119,9 +94,20 @@ basemap.map.on("mousemove", ({ latlng }) => {
     .join(" at ");
 });
 byId("search").oninput = suggest;
-byId("search").onkeydown = ({ key }) => {
-  if (key === "Enter") byId("matches").querySelector("button")?.click();
+byId("search").onkeydown = async ({ key }) => {
+  if (key !== "Enter") return;
+  document.body.setAttribute("aria-busy", "true"); // the towns may still be loading
+  await suggest();
+  document.body.setAttribute("aria-busy", "false");
+  byId("matches").querySelector("button:not(.swapped)")?.click();
 };
+for (const [id, table] of [
+  ["ground", catalog.design.shapes],
+  ["category", catalog.design.factors],
+]) {
+  fillMenu(id, Object.keys(table).map((letter) => [letter, letter]), catalog.design[id]);
+  byId(id).onchange = refresh;
+}
 byId("close").onclick = () => openPlace(null);
 byId("chooser").hidden = !catalog.layers.length;
 window.onhashchange = restore;

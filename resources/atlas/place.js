@@ -31,7 +31,7 @@ function chartSource(place, cell) {
   if (place.site !== null && place.site < siteCount) {
     const vs30 = catalog.sites.vs30[place.site];
     const note = `The charts are for the site itself, on Vs30 ${vs30} m/s.`;
-    return { group: "sites", index: place.site, note };
+    return { group: "sites", index: place.site, note, lon: place.lon, lat: place.lat };
   }
   if (!cell) return null;
   const { index, km } = nearest(cells, cell.lon, cell.lat);
@@ -43,7 +43,8 @@ function chartSource(place, cell) {
       ? "The charts are for the cell's centre"
       : `The charts come from a coarser grid (one cell in ${step} × ${step}). They are for ` +
         `${formatPlace(cells.lon[index], cells.lat[index])}, ${formatNumber(km, 2)} km from this cell`;
-  return { group: "cells", index, note: `${origin}, on ${ground}.` };
+  const note = `${origin}, on ${ground}.`;
+  return { group: "cells", index, note, lon: cells.lon[index], lat: cells.lat[index] };
 }
 
 function curveChart(curves, imt, years) {
@@ -88,14 +89,18 @@ function spectrumChart(spectra, years) {
   return lineChart("spectra", `Spectra, ${formatYears(years)}`, x, y, lines);
 }
 
-async function chartsOf(place, cell, layer) {
-  const source = chartSource(place, cell);
+/** The return period of the charts: the map's, or else 475 years or the first. */
+function chartYears(layer) {
+  const known = catalog.charts.years;
+  return [layer?.years, 475, known[0]].find((choice) => known.includes(choice));
+}
+
+async function chartsOf(source, layer) {
   if (!source) return [];
   const { curves, spectra } = await loadPlace(source.group, source.index);
-  const known = catalog.charts.years;
-  const years = [layer?.years, 475, known[0]].find((choice) => known.includes(choice));
+  const years = chartYears(layer);
   // With no map there is no menu of return periods, so each gets its chart.
-  const drawn = layer ? [years] : known;
+  const drawn = layer ? [years] : catalog.charts.years;
   return [
     html("p", { id: "chart-source", class: "small" }, source.note),
     ...curveChart(curves, layer?.imt, years),
@@ -103,19 +108,23 @@ async function chartsOf(place, cell, layer) {
   ];
 }
 
+const placeName = (place) => catalog.sites.names[place.site] ?? place.town ?? null;
+
 /** Loads all that the panel shows, and returns the function that shows it. */
 async function preparePanel(place, shown, onChoose) {
   const cell = cellAt(place.lon, place.lat);
   const mapped = Boolean(cell && shown?.arrays);
   const value = mapped ? valueAt(shown.arrays, cell.number) : NaN;
-  const [rows, charts] = await Promise.all([
+  const source = chartSource(place, cell);
+  const [rows, charts, anchors] = await Promise.all([
     mapped ? valueRows(cell, shown, onChoose) : [],
-    chartsOf(place, cell, shown?.layer),
+    chartsOf(source, shown?.layer),
+    anchorsOf(source, cell, chartYears(shown?.layer)),
   ]);
   return () => {
     const where = formatPlace(place.lon, place.lat);
-    const named = place.site !== null;
-    byId("place-name").textContent = named ? catalog.sites.names[place.site] : where;
+    const named = placeName(place) !== null;
+    byId("place-name").textContent = placeName(place) ?? where;
     byId("place-where").textContent = [
       named ? `${where}.` : "",
       mapped ? `Values are those of the cell centred on ${formatPlace(cell.lon, cell.lat)}.` : "",
@@ -127,6 +136,9 @@ async function preparePanel(place, shown, onChoose) {
       byId("value-title").textContent = describeLayer(shown.layer, shown.band);
     }
     byId("values").replaceChildren(...(rows.length > 1 ? rows : []));
+    showDesign(anchors);
     byId("charts").replaceChildren(...charts);
+    byId("save").hidden = !source && !mapped;
+    byId("save").onclick = () => savePlace(place, cell, source).catch(showProblem);
   };
 }

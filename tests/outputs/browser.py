@@ -1,12 +1,15 @@
 """Headless Chromium with no network, and the atlas page as a user handles it."""
 
 import json
+from contextlib import contextmanager
 
 import numpy as np
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select, WebDriverWait
+
+from running import rows
 
 
 def chromium(browser, driver):
@@ -68,6 +71,45 @@ class Page:
         self["#search"].clear()
         self["#search"].send_keys(text, Keys.ENTER)
         self.settle()
+
+    def matches(self, text):
+        self["#search"].clear()
+        self["#search"].send_keys(text)
+        self.driver.execute_script("return suggest()")
+        return self["#matches"].text.splitlines()
+
+    def in_view(self, selector):
+        """Whether an element is on the screen, with nothing over its middle."""
+        return self.driver.execute_script(
+            "const node = arguments[0], box = node.getBoundingClientRect();"
+            "const top = document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2);"
+            "return box.top >= 0 && box.bottom <= innerHeight && node.contains(top);",
+            self[selector],
+        )
+
+    @contextmanager
+    def phone(self):
+        screen = {"width": 390, "height": 844, "deviceScaleFactor": 2, "mobile": True}
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+        try:
+            yield
+        finally:
+            self.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+    def tap(self, lon, lat):
+        x, y = self.screen_point(lon, lat)
+        for kind, points in (("touchStart", [{"x": x, "y": y}]), ("touchEnd", [])):
+            touch = {"type": kind, "touchPoints": points}
+            self.driver.execute_cdp_cmd("Input.dispatchTouchEvent", touch)
+        WebDriverWait(self.driver, 60, 0.05).until(lambda _: self["#place"].is_displayed())
+
+    def saved_rows(self, folder):
+        """The CSV of the open place."""
+        wish = {"behavior": "allow", "downloadPath": str(folder)}
+        self.driver.execute_cdp_cmd("Browser.setDownloadBehavior", wish)
+        self["#save"].click()
+        (file,) = WebDriverWait(self.driver, 60, 0.05).until(lambda _: list(folder.glob("*.csv")))
+        return rows(file)
 
     def stored_value(self):
         return np.float32(self["#value"].get_attribute("title").removeprefix("Stored as "))

@@ -98,6 +98,7 @@ def sample(tmp_path_factory):
             "imts": ["PGA", "SA(1.0)"],
             "return_periods": [475, 2475],
             "percentiles": [95],
+            "ec8": {},
             "atlas": {"curve_cells": 300},
         }
     )

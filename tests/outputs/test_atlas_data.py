@@ -9,9 +9,12 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from hazatlas.core.grid import Grid
+from hazatlas.core.measures import Imt
+from hazatlas.outputs.atlas.meanings import meaning
 from hazatlas.outputs.atlas.packing import DataFolder, pack, runs_with_data
 from hazatlas.outputs.atlas.rasters import pack_layers
 from hazatlas.outputs.run_curves import coarser_cells
+from hazatlas.pipeline.steps.products.registry import MAP_PRODUCTS, catalog
 
 
 @given(
@@ -52,3 +55,11 @@ def test_what_the_budget_cannot_hold_is_left_out_and_said_to_be(sample, tmp_path
     for entry in (entries[0], entries[-1]):
         assert entry["bands"][0]["file"] is None
         assert "download the GeoTIFF" in entry["note"]
+
+
+def test_every_map_has_a_sentence(configure):
+    spectrum = tuple(map(Imt, (0, 0.1, 0.2, 1, 10)))
+    config = configure("percentiles: [97.5]")
+    layers = [layer for name in MAP_PRODUCTS for layer in catalog(name).layers(config, spectrum)]
+    assert [layer.name for layer in layers if not meaning(layer)] == []
+    assert all("(POT)" in meaning(layer) for layer in layers if "POT" in layer.title)

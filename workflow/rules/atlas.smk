@@ -32,7 +32,7 @@ rule make_atlas:
     params:
         task=RUN.task(
             "make_atlas",
-            *("name", "imts", "return_periods", "atlas", "model", "surface", *LAYER_KEYS),
+            *("name", "imts", "return_periods", "atlas", "ec8", "model", "surface", *LAYER_KEYS),
             code=(RESOURCES / "atlas").rglob("*.*"),
         ),
         tiles=lambda wildcards: str(Path(MAP_CURVES).parent),

@@ -7,9 +7,12 @@ import numpy as np
 
 from hazatlas.core.arrays import Ints, Singles
 from hazatlas.core.curves import Curves
-from hazatlas.core.measures import Imt, number_slug
+from hazatlas.core.measures import PGA, Imt, number_slug
 from hazatlas.outputs.atlas.packing import DataFolder
 from hazatlas.outputs.run_curves import CurvesAt, RunCurves, coarser_cells
+from hazatlas.products.ec8.sampling import shortfall
+from hazatlas.products.ec8.second_generation import rock_anchors
+from hazatlas.products.ec8.settings import SecondGenerationRules
 from hazatlas.products.pot.quantities import pot_quantities
 
 # Both hold for the cells, and again for the sites.
@@ -23,6 +26,7 @@ def pack_charts(
     run: RunCurves,
     imts: Sequence[Imt],
     return_periods: Sequence[float],
+    rules: SecondGenerationRules,
     most_cells: int,
     data: DataFolder,
 ) -> dict[str, Any]:
@@ -41,7 +45,7 @@ def pack_charts(
         if not places.size:
             return None
         curves = curves_at(places, run.spectrum)
-        rows = _chart_values(curves, imts, return_periods)
+        rows = _chart_values(curves, imts, return_periods, rules)
         starts = range(0, len(rows), PLACES_PER_FILE)
         return {
             "curves": [{"imt": str(imt), "levels": curves.of(imt)[0].tolist()} for imt in imts],
@@ -61,12 +65,25 @@ def pack_charts(
     }
 
 
-def _chart_values(curves: Curves, imts: Sequence[Imt], return_periods: Sequence[float]) -> Singles:
-    """A row for each place: rates [imt, level], then spectra [series, return period, period]."""
+def _chart_values(
+    curves: Curves,
+    imts: Sequence[Imt],
+    return_periods: Sequence[float],
+    rules: SecondGenerationRules,
+) -> Singles:
+    """A row for each place: rates [imt, level], spectra [series, return period, period], and the
+    anchors of the design spectra [return period, (ag, S-alpha, S-beta)].
+    """
     count = len(curves.rates)
     spectra = np.empty((count, len(SERIES), len(return_periods), len(curves.imts)))
     for index, imt in enumerate(curves.imts):
         pot = pot_quantities(*curves.of(imt), return_periods, (95.0,))
         spectra[..., index] = np.stack([pot["threshold"], pot["pot_mean"], pot["pot_p95"]], axis=1)
-    parts = (curves.select(imts).rates, spectra)
+    anchors = np.full((count, len(return_periods), 3), np.nan)
+    if PGA in curves.imts:
+        anchors[..., 0] = spectra[:, 0, :, curves.index(PGA)]
+    if not shortfall([imt.period for imt in curves.imts]):
+        rock = rock_anchors(curves, return_periods, rules)
+        anchors[..., 1], anchors[..., 2] = rock.alpha, rock.beta
+    parts = (curves.select(imts).rates, spectra, anchors)
     return np.hstack([part.reshape(count, -1) for part in parts]).astype(np.float32)

@@ -48,14 +48,22 @@ class DataFolder:
 
     def add(self, **arrays: NDArray[Any]) -> str:
         """Store some arrays, and return the name by which the page loads them."""
-        fields = ", ".join(f'"{key}": "{pack(array)}"' for key, array in arrays.items())
-        name = hashlib.sha256(fields.encode()).hexdigest()[:16]
+        return self.add_json({key: pack(array) for key, array in arrays.items()})
+
+    def add_json(self, content: Any) -> str:
+        """Store plain data, likewise."""
+        text = _compact(content)
+        name = hashlib.sha256(text.encode()).hexdigest()[:16]
         file = self.path / f"{name}.js"
         if not file.exists():
-            self.bytes += file.write_text(f'receive("{name}", {{{fields}}});\n', encoding="ascii")
+            self.bytes += file.write_text(f'receive("{name}", {text});\n', encoding="ascii")
         return name
 
 
 def catalog_script(catalog: dict[str, Any]) -> str:
     """The script that tells the page what there is."""
-    return f"const catalog = {json.dumps(catalog, separators=(',', ':'), allow_nan=False)};\n"
+    return f"const catalog = {_compact(catalog)};\n"
+
+
+def _compact(content: Any) -> str:
+    return json.dumps(content, separators=(",", ":"), allow_nan=False)

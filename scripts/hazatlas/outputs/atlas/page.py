@@ -13,11 +13,13 @@ from hazatlas.config.schema import Config
 from hazatlas.core.grid import Grid
 from hazatlas.core.paths import RESOURCES
 from hazatlas.core.sites import Sites
+from hazatlas.datasets.towns import CREDIT
 from hazatlas.files.atomic import atomic_path, write_text
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.outputs.atlas.backdrop import backdrop, view_bounds
 from hazatlas.outputs.atlas.charts import pack_charts
 from hazatlas.outputs.atlas.packing import DataFolder, catalog_script
+from hazatlas.outputs.atlas.places import design_tables, pack_towns
 from hazatlas.outputs.atlas.rasters import pack_layers
 from hazatlas.outputs.colours import COLORMAPS, colour_ramp
 from hazatlas.outputs.layers import Layer
@@ -48,8 +50,15 @@ def write_atlas(
             "ramps": {kind: colour_ramp(kind, _RAMP_STEPS) for kind in COLORMAPS},
             "sites": _site_lists(sites),
             "charts": pack_charts(
-                run, config.imts, config.return_periods, config.atlas.curve_cells, data
+                run,
+                config.imts,
+                config.return_periods,
+                config.ec8.second_generation,
+                config.atlas.curve_cells,
+                data,
             ),
+            "towns": pack_towns(run, data),
+            "design": design_tables(config.ec8, run),
             **backdrop(bounds, model.sources),
         }
         (folder / "catalog.js").write_text(catalog_script(catalog), encoding="ascii")
@@ -63,7 +72,7 @@ def write_atlas(
         model=model.name,
         ground=run.ground if layers else "",
         limits=[*model.limits, *_own_limits(grid, catalog["charts"], run.site_count)],
-        credits=model.credits,
+        credits=[*model.credits, *([CREDIT] if grid else [])],
         files=files,
         version=__version__,
     )

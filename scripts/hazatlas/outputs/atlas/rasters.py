@@ -1,6 +1,7 @@
 """The GeoTIFFs' own values, as the page's layers."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import rasterio
 
 from hazatlas.core.arrays import Singles
 from hazatlas.core.measures import number_slug
+from hazatlas.outputs.atlas.meanings import meaning, scale_family
 from hazatlas.outputs.atlas.packing import DataFolder, runs_with_data
 from hazatlas.outputs.colours import COLORMAPS, class_legend, colour_limits
 from hazatlas.outputs.layers import Layer
@@ -45,7 +47,19 @@ def pack_layers(
             *(len(left_out), left_out[0]),
         )
     store([layer for layer in layers if layer.bands])
+    _share_scales(layers, bands)
     return [_entry(layer, bands.get(layer.name)) for layer in layers]
+
+
+def _share_scales(layers: Sequence[Layer], bands: dict[str, list[dict[str, Any]]]) -> None:
+    families: dict[object, list[dict[str, Any]]] = defaultdict(list)
+    for layer in layers:
+        if family := scale_family(layer):
+            families[family] += [band for band in bands.get(layer.name, ()) if band["cells"]]
+    for members in families.values():
+        highest = max((band["limits"][1] for band in members), default=0)
+        for band in members:
+            band.update(limits=(0.0, highest), shared=len(members) > 1)
 
 
 def _entry(layer: Layer, bands: list[dict[str, Any]] | None) -> dict[str, Any]:
@@ -57,6 +71,7 @@ def _entry(layer: Layer, bands: list[dict[str, Any]] | None) -> dict[str, Any]:
         "imt": None if layer.imt is None else str(layer.imt),
         "years": None if layer.return_period is None else float(number_slug(layer.return_period)),
         "kind": layer.kind,
+        "meaning": meaning(layer),
         "note": layer.note if bands else _LEFT_OUT,
         "bands": bands or [{"label": None, "file": None}],
     }
@@ -66,7 +81,7 @@ def _band(
     layer: Layer, label: str | None, runs: dict[str, Any], data: DataFolder
 ) -> dict[str, Any]:
     values: Singles = runs["values"]
-    band: dict[str, Any] = {"label": label, "file": data.add(**runs)}
+    band: dict[str, Any] = {"label": label, "file": data.add(**runs), "cells": values.size}
     if layer.kind in COLORMAPS:
         band["limits"] = colour_limits(layer, values)
     else:
