@@ -7,13 +7,17 @@ OPENQUAKE_PYTHON ?= .peers/openquake/bin/python
 PYSTRATA_PYTHON ?= .peers/pystrata/bin/python
 export OPENQUAKE_PYTHON PYSTRATA_PYTHON
 
-.PHONY: maps test test-lowest lint docs install bench slurm-check
+.PHONY: maps test test-slow test-lowest lint docs install bench slurm-check
 
 maps: $(VENV)
 	$(BIN)/hazatlas run $(CONFIG) $(if $(filter all,$(CORES)),,--cores $(CORES))
 
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 test: $(VENV)
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)
+	$(PYTEST) -m slow
 
 # The lowest versions that pyproject.toml allows, in an environment that is thrown away.
 test-lowest: $(VENV)

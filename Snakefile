@@ -1,4 +1,8 @@
-# hazatlas: seismic hazard, peak-over-threshold and Eurocode 8 maps. See README.md.
+# hazatlas: seismic hazard, peak-over-threshold and Eurocode 8 maps. See docs/architecture.md.
+#
+# A rule's `step` is a function in scripts/hazatlas/pipeline/steps/. It is given the rule's other
+# params, and no config key besides. They reach it in the input `settings`, a file that is renewed
+# when they, the files that they name, or the step's code change.
 
 import sys
 from pathlib import Path
@@ -11,9 +15,16 @@ min_version("9.20")
 if (Path(workflow.basedir) / "scripts" / "hazatlas").is_dir():
     sys.path.insert(0, str(Path(workflow.basedir) / "scripts"))
 
-from hazatlas.pipeline.launch import launch, memory, minutes, shell_prefix
+from hazatlas.pipeline.launch import Launch, shell_prefix
+from hazatlas.pipeline.resources import Planned, memory, minutes
+from hazatlas.pipeline.steps.products.registry import catalog
 
-RUN = launch(workflow)
+LAUNCH = Launch(workflow, rules)
+RUN, CONFIG, settings_of = LAUNCH.run, LAUNCH.run.config, LAUNCH.settings_of
+MODEL = RUN.params("model")
+SPECTRUM = tuple(map(str, RUN.spectrum))
+SURFACE = lambda wildcards: RUN.surface  # as a text, its braces would be read as wildcards
+FOLDER = lambda wildcards: RUN.folder
 MODEL_DATA = []  # what must be fetched before the model loads
 RESULTS = []  # besides the maps and their figures; each stage adds its own
 
@@ -37,5 +48,6 @@ include: "workflow/rules/manifest.smk"
 rule all:
     default_target: True
     input:
-        rules.write_manifest.input,
+        RUN.map_results(),
+        RESULTS,
         rules.write_manifest.output,

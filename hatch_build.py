@@ -6,7 +6,6 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 BUNDLED = ("Snakefile", "environment.yml", "config", "profiles", "resources", "workflow")
-BUNDLED += ("scripts/*.py",)
 
 
 class BundleHook(BuildHookInterface):

@@ -1,3 +1,4 @@
 # Snakemake reads this by itself. With it, the same command resumes a run that was killed.
 rerun-incomplete: true
 nolock: true # hazatlas has its own lock, which knows a dead run from a live one
+rerun-triggers: [mtime] # changed params, inputs and code renew the files in work/settings

@@ -1,4 +1,4 @@
-"""Where the engine's time goes, how near it is to the matrix-product rate, and the cost model.
+"""Where the engine's time goes, how near it is to the matrix-product rate, and the estimate.
 
 Usage: PYTHONPATH=tests python tests/benchmarks/engine.py [italy] [europe] [points]
 Set OPENBLAS_NUM_THREADS=1.
@@ -17,8 +17,8 @@ from hazatlas.config.load import load_config
 from hazatlas.core.sites import Sites
 from hazatlas.datasets.load import load_model
 from hazatlas.hazard import engine
-from hazatlas.hazard.cost import site_seconds, table_seconds_and_bytes
 from hazatlas.hazard.zones import product
+from hazatlas.pipeline.timing import time_run
 
 # The centre of a square of cells, its spacing in degrees, and its side.
 BLOCKS = {
@@ -85,7 +85,7 @@ def main():
             sites = Sites.on(model.ground, lon + offsets[1], lat + offsets[0])
             tables = engine.build_tables(model, model.imts, levels, sites)
             whole, zones, products, flops = time_block(tables, sites)
-            estimate = site_seconds(model, sites.lon, sites.lat, len(model.imts)).sum()
+            estimate = time_run(load_config(), model, model.imts, None, sites).sites_seconds
             parts = np.array([whole, zones - products, products, whole - zones]) * 1e6 / len(sites)
             print(
                 f"| {name}: {label} |",
@@ -93,10 +93,6 @@ def main():
                 f"| {flops / products / sgemm_flops():.0%} | {estimate / whole:.2f} |",
                 flush=True,
             )
-        seconds, size = table_seconds_and_bytes(model, len(model.imts))
-        print(
-            f"{name}: tables estimated at {seconds:.1f} s and {size / 1e6:.0f} MB", file=sys.stderr
-        )
     print(f"sgemm, 2048 cubed: {sgemm_flops() / 1e9:.0f} GFLOP/s")
 
 

@@ -9,7 +9,7 @@ from hazatlas.core.grid import Grid
 from hazatlas.core.sites import Sites
 from hazatlas.outputs.export.preflight import check_exports
 from hazatlas.pipeline.plan import Plan, Tile
-from hazatlas.pipeline.steps.hazard import store_tables, store_tile_curves
+from hazatlas.pipeline.steps.hazard import shared_tables, tile_curves
 from hazatlas.pipeline.store.curve_tiles import write_curve_tile
 from hazatlas.pipeline.store.run_curves import stored_curves
 
@@ -19,7 +19,7 @@ def stored(sample, tmp_path):
     run, grid = sample.run, sample.run.grid
     mask = np.isfinite(grid.image(run.cells, np.zeros(run.cells.size)))
     tiles = [Tile(0, 0, grid.rows, 70, 0), Tile(0, 70, grid.rows, grid.columns - 70, 0)]
-    plan = Plan(grid, mask, {tile.name: tile for tile in tiles}, "origin", 0, 0)
+    plan = Plan(grid, mask, {tile.name: tile for tile in tiles}, "origin")
     plan.save(tmp_path / "plan.npz")
     for tile in tiles:
         blocks = [
@@ -46,10 +46,10 @@ def test_curves_come_back_at_the_cells_and_sites_asked_for(sample, stored):
 
 def test_cells_computed_again_equal_the_stored_ones(sample, tmp_path, monkeypatch):
     grid = Grid(13.0, 43.0, 0.25, 4, 5)
-    plan = Plan(grid, np.ones(grid.shape, bool), {"r0c0": Tile(0, 0, 4, 5, 20)}, "origin", 0, 0)
-    plan.save(tmp_path / "plan.npz")
-    store_tables(sample.model, sample.run.spectrum, plan, tmp_path / "tables")
-    store_tile_curves(tmp_path / "tables", plan, "r0c0", tmp_path / "r0c0.npz")
+    plan = Plan(grid, np.ones(grid.shape, bool), {"r0c0": Tile(0, 0, 4, 5, 20)}, "origin")
+    plan.save(planned := tmp_path / "plan.npz")
+    shared_tables(load_config(), sample.run.spectrum, planned, tmp_path / "tables")
+    tile_curves(load_config(), tmp_path / "tables", planned, "r0c0", tmp_path / "r0c0.npz")
     run = stored_curves(tmp_path / "plan.npz", tmp_path, None, 800.0, tables=tmp_path / "tables")
     cells = np.array([1, 7, 18])
     read = run.at_cells(cells, run.spectrum[1:])
@@ -60,7 +60,7 @@ def test_cells_computed_again_equal_the_stored_ones(sample, tmp_path, monkeypatc
 
 def test_a_tile_from_elsewhere_is_refused(stored, tmp_path):
     (tmp_path / "r0c70.npz").write_bytes((tmp_path / "r0c0.npz").read_bytes())
-    with pytest.raises(InputError, match="another tile"):
+    with pytest.raises(InputError, match="another grid, model or place"):
         stored.at_cells(stored.cells, stored.spectrum)
 
 

@@ -16,13 +16,11 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.measures import PGA, Imt
 from hazatlas.datasets.italy import italy_model
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.pipeline.steps.hazard import store_tables, store_tile_curves
+from hazatlas.pipeline.steps.hazard import shared_tables, tile_curves
 from hazatlas.pipeline.steps.soil_maps import (
-    store_level1_tables,
-    store_level1_tile,
-    store_soil_cells,
-    store_surface_tile,
+    cell_data,
     surface_curves,
+    surface_tile,
 )
 from hazatlas.pipeline.store.curve_tiles import CurveTile
 from hazatlas.pipeline.tiling import make_plan
@@ -146,24 +144,15 @@ def test_soil_stays_with_its_cell_across_tiles_and_blocks(tmp_path, level):
     soil = {"map": {"level": level, "vs30": tmp_path / "v.tif"}, "level0": {"factor": "ec8_type2"}}
     grid = {"bounds": [13.2, 42.3, 14.7, 42.32], "spacing": 0.01, "tile_size": 100, "mask": None}
     config, model = load_config([], {"grid": grid, "soil": soil}), italy_model()
-    plan, cells, tables = (
-        make_plan(config.grid, model, 1),
-        tmp_path / "soil.npz",
-        tmp_path / "tables",
-    )
-    store_soil_cells(config, plan, cells)
-    if level == 1:
-        store_level1_tables(model, (PGA,), config, plan, cells, tables)
-    else:
-        store_tables(model, (PGA,), plan, tables)
-    assert len(plan.tiles) == 2
-    for tile in plan.tiles:
-        rock, out = tmp_path / f"{tile}.npz", tmp_path / f"surface_{tile}.npz"
-        if level == 1:
-            store_level1_tile(config, plan, tile, tables, cells, out)
-        else:
-            store_tile_curves(tables, plan, tile, rock)
-            store_surface_tile(config, plan, rock, cells, [], out)
+    plan, cells, tables = (tmp_path / name for name in ("plan.npz", "soil.npz", "tables"))
+    (planned := make_plan(config, model)).save(plan)
+    cell_data(config, plan, cells)
+    shared_tables(config, (PGA,), plan, tables)
+    assert len(planned.tiles) == 2
+    for tile in planned.tiles:
+        tile_curves(config, tables, plan, tile, out := tmp_path / f"{tile}.npz")
+        if level == 0:
+            surface_tile(config, plan, out, cells, [], out := tmp_path / f"surface_{tile}.npz")
         for sites, curves in CurveTile(out).blocks():
             own = sample_soil(config.soil.map, sites.lon, sites.lat)["vs30"]
             ground = own if level == 1 else np.where(np.isnan(own), NAN, 850.0)

@@ -1,9 +1,7 @@
 # The page for exploring the results.
 
-from hazatlas.core.paths import RESOURCES
-
 ATLAS_LINKS = sorted(
-    str(path)
+    Path(path).relative_to(RUN.folder).as_posix()
     for path in [*RESULTS, *RUN.map_results()]
     if not path.startswith((f"{RUN.folder}/maps/", RUN.work))
 )
@@ -11,12 +9,14 @@ ATLAS_LINKS = sorted(
 
 rule make_atlas:
     input:
+        settings=settings_of("make_atlas"),
         info=INFO,
         maps=ALL_MAPS,
-        plan=PLAN if RUN.config.grid else [],
-        tiles=PLANNED.each_tile(MAP_CURVES) if RUN.config.grid else [],
-        tables=rules.build_tables.output if RUN.config.grid and not RUN.surface else [],
-        sites=SITE_CURVES if RUN.config.sites else [],
+        others=[str(result) for result in RESULTS],  # for their notices
+        plan=PLAN if CONFIG.grid else [],
+        tiles=PLANNED.each_tile(MAP_CURVES) if CONFIG.grid else [],
+        tables=rules.build_tables.output if CONFIG.grid and MAP_TILES == "curves" else [],
+        sites=SITE_CURVES if CONFIG.sites else [],
     output:
         page=f"{RUN.folder}/index.html",
         data=directory(f"{RUN.folder}/atlas"),
@@ -30,18 +30,17 @@ rule make_atlas:
         mem_mb=memory(1500),
         runtime=minutes(2 * len(ALL_MAPS)),
     params:
-        task=RUN.task(
-            "make_atlas",
-            *("name", "imts", "return_periods", "atlas", "ec8", "model", "surface", *LAYER_KEYS),
-            code=(RESOURCES / "atlas").rglob("*.*"),
-        ),
-        tiles=lambda wildcards: str(Path(MAP_CURVES).parent),
+        **RUN.params("name", "imts", "return_periods", "atlas", "ec8", "model", *LAYER_KEYS),
+        step="atlas.page",
+        spectrum=SPECTRUM,
+        surface=SURFACE,
+        tile_folder=MAP_TILES,
         links=ATLAS_LINKS,
+        notices=LAUNCH.notices,
     shell:
-        "job make_atlas {params.task:q} --plan {input.plan:q} --tiles {params.tiles:q}"
-        " --sites {input.sites:q} --tables {input.tables:q} --links {params.links:q}"
-        " --out {output.page:q} --log {log:q}"
+        "step {input.settings:q} --plan {input.plan:q} --sites {input.sites:q}"
+        " --tables {input.tables:q} --out {output.page:q} --log {log:q}"
 
 
-if "atlas" in RUN.config.products:
+if "atlas" in CONFIG.products:
     RESULTS += rules.make_atlas.output

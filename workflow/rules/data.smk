@@ -4,6 +4,8 @@
 # The data files are no outputs: runs share them, and Snakemake deletes outputs to rerun a job.
 # It runs where Snakemake does, since compute nodes often have no network.
 rule fetch_data:
+    input:
+        settings=settings_of("fetch_data"),
     output:
         f"{RUN.folder}/DATA_LICENCE.txt",
     log:
@@ -17,11 +19,12 @@ rule fetch_data:
         mem_mb=memory(200),
         runtime=minutes(),
     params:
-        task=RUN.task("fetch_data", "model"),
+        **MODEL,
+        step="model.fetch",
     shell:
-        "job fetch_data {params.task:q} --licence {output:q} --log {log:q}"
+        "step {input.settings:q} --licence {output:q} --log {log:q}"
 
 
-if RUN.config.model.eshm13:
+if CONFIG.model.eshm13:
     MODEL_DATA += rules.fetch_data.output
     RESULTS += rules.fetch_data.output

@@ -1,12 +1,10 @@
 # Eurocode 8 tables and figures of the named sites, and zones. The maps are made in maps.smk.
 
-from hazatlas.pipeline.steps.products import ec8 as ec8_catalog
-from hazatlas.products.ec8.codes import CODE_TABLES
-
 
 rule ec8_tables:
     input:
-        SITE_CURVES,
+        settings=settings_of("ec8_tables"),
+        curves=SITE_CURVES,
     output:
         parameters=report(f"{RUN.folder}/sites/ec8.csv", category="Tables"),
         k=f"{RUN.folder}/sites/k.csv",
@@ -21,23 +19,24 @@ rule ec8_tables:
         mem_mb=memory(1000),
         runtime=minutes(),
     params:
-        task=RUN.task("ec8_tables", *ec8_catalog.KEYS, code=CODE_TABLES),
+        step="sites.ec8_tables",
+        imts=CONFIG.imts,
+        return_periods=CONFIG.return_periods,
+        ec8=CONFIG.ec8,
     shell:
-        "job ec8_tables {params.task:q} --curves {input:q} --parameters {output.parameters:q}"
+        "step {input.settings:q} --curves {input.curves:q} --parameters {output.parameters:q}"
         " --k {output.k:q} --design {output.design:q} --log {log:q}"
 
 
 rule ec8_site_figures:
     input:
-        SITE_CURVES,
+        settings=settings_of("ec8_site_figures"),
+        curves=SITE_CURVES,
     output:
-        spectra=[
-            report(f"{RUN.folder}/figures/ec8_site_spectra.{suffix}", category="Sites")
-            for suffix in RUN.config.figures.formats
-        ],
-        lines=[
-            report(f"{RUN.folder}/figures/ec8_site_curves.{suffix}", category="Sites")
-            for suffix in RUN.config.figures.formats
+        [
+            report(f"{RUN.folder}/figures/ec8_site_{name}.{suffix}", category="Sites")
+            for name in ("spectra", "curves")
+            for suffix in CONFIG.figures.formats
         ],
     log:
         RUN.log("ec8_site_figures"),
@@ -49,15 +48,19 @@ rule ec8_site_figures:
         mem_mb=memory(1000),
         runtime=minutes(),
     params:
-        task=RUN.task("ec8_site_figures", *ec8_catalog.KEYS, "figures", code=CODE_TABLES),
+        step="figures.ec8_sites",
+        imts=CONFIG.imts,
+        return_periods=CONFIG.return_periods,
+        ec8=CONFIG.ec8,
+        figures=CONFIG.figures,
     shell:
-        "job ec8_site_figures {params.task:q} --curves {input:q} --spectra {output.spectra:q}"
-        " --lines {output.lines:q} --log {log:q}"
+        "step {input.settings:q} --curves {input.curves:q} --log {log:q}"
 
 
 rule ec8_zones:
     input:
-        f"{RUN.folder}/maps/{{map}}.tif",
+        settings=settings_of("ec8_zones"),
+        raster=f"{RUN.folder}/maps/{{map}}.tif",
     output:
         f"{RUN.folder}/zones/{{map}}.gpkg",
     log:
@@ -68,18 +71,19 @@ rule ec8_zones:
         "../../environment.yml"
     resources:
         mem_mb=memory(PLANNED.merge_megabytes),
-        runtime=minutes(),
+        runtime=minutes(PLANNED.merge_seconds),
     params:
-        task=RUN.task("ec8_zones", *ec8_catalog.KEYS),
+        step="export.zones",
+        return_periods=CONFIG.return_periods,
+        ec8=CONFIG.ec8,
     shell:
-        "job ec8_zones {params.task:q} --raster {input:q} --out {output:q} --log {log:q}"
+        "step {input.settings:q} --raster {input.raster:q} --out {output:q} --log {log:q}"
 
 
-if "ec8" in RUN.products and RUN.config.sites:
+if "ec8" in RUN.products and CONFIG.sites:
     RESULTS += rules.ec8_tables.output
-    RESULTS += rules.ec8_site_figures.output if "figures" in RUN.config.products else []
+    RESULTS += rules.ec8_site_figures.output if "figures" in CONFIG.products else []
 
 if "ec8" in RUN.map_products:
-    RESULTS += expand(
-        rules.ec8_zones.output, map=[zones.map for zones in ec8_catalog.zonations(RUN.config)]
-    )
+    ZONED = [zonation.map for zonation in catalog("ec8").zonations(CONFIG)]
+    RESULTS += expand(rules.ec8_zones.output, map=ZONED)

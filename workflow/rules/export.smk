@@ -1,14 +1,13 @@
 # The results in further formats, each on request.
 
-from hazatlas.pipeline.store.run_curves import layer_keys
-
 ALL_MAPS = [path for product in RUN.map_products for path in RUN.maps(product)]
 ALL_STYLES = [path for product in RUN.map_products for path in RUN.maps(product, "qml")]
-LAYER_KEYS = layer_keys(RUN.config)
+LAYER_KEYS = ["grid", "products", *PRODUCT_KEYS]  # those that say which maps there are
 
 
 rule export_crs:
     input:
+        settings=settings_of("export_crs"),
         maps=ALL_MAPS,
         styles=ALL_STYLES,
         plan=PLAN,
@@ -24,15 +23,17 @@ rule export_crs:
         mem_mb=memory(2000),
         runtime=minutes(10 * len(ALL_MAPS)),
     params:
-        task=RUN.task("export_crs", "export", *LAYER_KEYS),
-        maps=lambda wildcards, input: str(Path(input.maps[0]).parent),
+        **RUN.params(*LAYER_KEYS),
+        step="export.crs",
+        spectrum=SPECTRUM,
+        export=CONFIG.export,
     shell:
-        "job export_crs {params.task:q} --plan {input.plan:q} --maps {params.maps:q}"
-        " --out {output:q} --log {log:q}"
+        "step {input.settings:q} --plan {input.plan:q} --out {output:q} --log {log:q}"
 
 
 rule export_geopackage:
     input:
+        settings=settings_of("export_geopackage"),
         maps=ALL_MAPS,
         plan=PLAN,
         info=INFO,
@@ -48,15 +49,18 @@ rule export_geopackage:
         mem_mb=memory(2000),
         runtime=minutes(10 * len(ALL_MAPS)),
     params:
-        task=RUN.task("export_geopackage", "model", "surface", *LAYER_KEYS),
-        maps=lambda wildcards, input: str(Path(input.maps[0]).parent),
+        **RUN.params("model", *LAYER_KEYS),
+        step="export.geopackage",
+        spectrum=SPECTRUM,
+        surface=SURFACE,
     shell:
-        "job export_geopackage {params.task:q} --plan {input.plan:q} --info {input.info:q}"
-        " --maps {params.maps:q} --out {output:q} --log {log:q}"
+        "step {input.settings:q} --plan {input.plan:q} --info {input.info:q} --out {output:q}"
+        " --log {log:q}"
 
 
 rule export_netcdf:
     input:
+        settings=settings_of("export_netcdf"),
         maps=ALL_MAPS,
         plan=PLAN,
         info=INFO,
@@ -72,19 +76,22 @@ rule export_netcdf:
         mem_mb=memory(1000),
         runtime=minutes(10 * len(ALL_MAPS)),
     params:
-        task=RUN.task("export_netcdf", "name", "surface", *LAYER_KEYS),
-        maps=lambda wildcards, input: str(Path(input.maps[0]).parent),
+        **RUN.params("name", *LAYER_KEYS),
+        step="export.netcdf",
+        spectrum=SPECTRUM,
+        surface=SURFACE,
     shell:
-        "job export_netcdf {params.task:q} --plan {input.plan:q} --info {input.info:q}"
-        " --maps {params.maps:q} --out {output:q} --log {log:q}"
+        "step {input.settings:q} --plan {input.plan:q} --info {input.info:q} --out {output:q}"
+        " --log {log:q}"
 
 
 rule export_workbook:
     input:
+        settings=settings_of("export_workbook"),
         info=INFO,
-        plan=PLAN if RUN.config.grid else [],
-        tiles=PLANNED.each_tile(ROCK_CURVES) if RUN.config.grid else [],
-        sites=SITE_CURVES if RUN.config.sites else [],
+        plan=PLAN if CONFIG.grid else [],
+        tiles=PLANNED.each_tile(CURVES) if CONFIG.grid else [],
+        sites=SITE_CURVES if CONFIG.sites else [],
     output:
         f"{RUN.folder}/export/pot.xlsx",
     log:
@@ -97,13 +104,16 @@ rule export_workbook:
         mem_mb=memory(1500),
         runtime=minutes(600),
     params:
-        task=RUN.task("export_workbook", "model", "imts", "return_periods", "percentiles"),
-        tiles=lambda wildcards: str(Path(ROCK_CURVES).parent),
+        **RUN.cell_params(),
+        step="export.workbook",
+        imts=CONFIG.imts,
+        return_periods=CONFIG.return_periods,
+        percentiles=CONFIG.percentiles,
     shell:
-        "job export_workbook {params.task:q} --plan {input.plan:q} --tiles {params.tiles:q}"
-        " --sites {input.sites:q} --out {output:q} --log {log:q}"
+        "step {input.settings:q} --plan {input.plan:q} --sites {input.sites:q} --out {output:q}"
+        " --log {log:q}"
 
 
-for export, wanted in RUN.config.export:
+for export, wanted in CONFIG.export:
     if wanted:
         RESULTS += getattr(rules, f"export_{export}").output

@@ -1,11 +1,11 @@
 # From the model to hazard curves on each tile.
 
-from hazatlas.pipeline.planned import Planned
-
 INFO = f"{RUN.work}/model.json"
+TIMINGS = f"{RUN.work}/timings.json"
 PLAN = f"{RUN.work}/plan.npz"
-ROCK_CURVES = f"{RUN.work}/curves/{{tile}}.npz"
-PLANNED = Planned(lambda: checkpoints.plan_tiles.get().output[0])
+CURVES = f"{RUN.work}/curves/{{tile}}.npz"
+PLANNED = Planned(PLAN, TIMINGS, lambda: checkpoints.plan_tiles.get())
+PRODUCT_KEYS = [key for product in RUN.map_products for key in catalog(product).KEYS]
 
 
 wildcard_constraints:
@@ -14,7 +14,8 @@ wildcard_constraints:
 
 rule describe_model:
     input:
-        MODEL_DATA,
+        settings=settings_of("describe_model"),
+        data=MODEL_DATA,
     output:
         INFO,
     log:
@@ -27,14 +28,42 @@ rule describe_model:
         mem_mb=memory(1000),
         runtime=minutes(),
     params:
-        task=RUN.task("describe_model", "model"),
+        **MODEL,
+        step="model.describe",
     shell:
-        "job describe_model {params.task:q} --out {output:q} --log {log:q}"
+        "step {input.settings:q} --out {output:q} --log {log:q}"
+
+
+# Other rules take its output as `ancient`: new timings must not rerun finished work.
+rule time_sample:
+    input:
+        settings=settings_of("time_sample"),
+        data=MODEL_DATA,
+    output:
+        TIMINGS,
+    log:
+        RUN.log("time_sample"),
+    benchmark:
+        RUN.benchmark("time_sample")
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=memory(2000),
+        runtime=minutes(600),
+    params:
+        **RUN.cell_params() | RUN.params("products", "tables", *PRODUCT_KEYS),
+        step="timing.sample",
+        spectrum=SPECTRUM,
+        sites=CONFIG.sites if RUN.has_many_sites else None,
+    shell:
+        "step {input.settings:q} --out {output:q} --log {log:q}"
 
 
 checkpoint plan_tiles:
     input:
-        INFO,
+        settings=settings_of("plan_tiles"),
+        info=INFO,
+        timings=ancient(TIMINGS),
     output:
         PLAN,
     log:
@@ -47,13 +76,16 @@ checkpoint plan_tiles:
         mem_mb=memory(1000),
         runtime=minutes(),
     params:
-        task=RUN.task("plan_tiles", "model", "grid"),
+        **RUN.cell_params(),
+        step="plan.tiles",
+        spectrum=SPECTRUM,
     shell:
-        "job plan_tiles {params.task:q} --out {output:q} --log {log:q}"
+        "step {input.settings:q} --timings {input.timings:q} --out {output:q} --log {log:q}"
 
 
 rule build_tables:
     input:
+        settings=settings_of("build_tables"),
         plan=PLANNED.path,
     output:
         directory(f"{RUN.work}/tables"),
@@ -67,17 +99,20 @@ rule build_tables:
         mem_mb=memory(PLANNED.tables_megabytes),
         runtime=minutes(PLANNED.tables_seconds),
     params:
-        task=RUN.task("build_tables", "model"),
+        **MODEL,
+        step="hazard.shared_tables",
+        spectrum=SPECTRUM,
     shell:
-        "job build_tables {params.task:q} --plan {input.plan:q} --out {output:q} --log {log:q}"
+        "step {input.settings:q} --plan {input.plan:q} --out {output:q} --log {log:q}"
 
 
 rule hazard_tile:
     input:
+        settings=settings_of("hazard_tile"),
         tables=rules.build_tables.output[0],
         plan=PLAN,
     output:
-        ROCK_CURVES,
+        CURVES,
     log:
         RUN.log("hazard_tile/{tile}"),
     benchmark:
@@ -88,7 +123,8 @@ rule hazard_tile:
         mem_mb=memory(PLANNED.tile_megabytes),
         runtime=minutes(PLANNED.tile_seconds, margin=1),
     params:
-        task=RUN.task("hazard_tile", "model"),
+        **MODEL,
+        step="hazard.tile_curves",
     shell:
-        "job hazard_tile {params.task:q} --tables {input.tables:q} --plan {input.plan:q}"
+        "step {input.settings:q} --tables {input.tables:q} --plan {input.plan:q}"
         " --tile {wildcards.tile} --out {output:q} --log {log:q}"

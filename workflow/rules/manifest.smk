@@ -1,8 +1,9 @@
-# The last step: provenance and sums of all the results.
+# The last step: provenance, notices and sums of all the results.
 
 
 rule write_manifest:
     input:
+        settings=settings_of("write_manifest"),
         info=INFO,
         maps=RUN.map_results(),
         others=[str(result) for result in RESULTS],
@@ -18,7 +19,9 @@ rule write_manifest:
         mem_mb=memory(1000),
         runtime=minutes(),
     params:
-        task=RUN.task("write_manifest", *type(RUN.config).model_fields),
+        **dict(CONFIG),
+        step="manifest.write",
+        notices=LAUNCH.notices,
     shell:
-        "job write_manifest {params.task:q} --info {input.info:q} --others {input.others:q}"
-        " --out {output:q} --log {log:q}"
+        "step {input.settings:q} --info {input.info:q} --others {input.others:q} --out {output:q}"
+        " --log {log:q}"

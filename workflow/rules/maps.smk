@@ -1,39 +1,18 @@
 # For each map product: its values on each tile, its merged maps, and their figures.
 
-MAP_CURVES = f"{RUN.work}/surface/{{tile}}.npz" if RUN.config.soil.map else ROCK_CURVES
+MAP_TILES = "surface" if CONFIG.soil.map_level in (0, 2, 3) else "curves"
+MAP_CURVES = f"{RUN.work}/{MAP_TILES}/{{tile}}.npz"
 
 for product in RUN.map_products:
 
     rule:
         name:
-            f"compile_{product}"
-        input:
-            plan=PLAN,
-        output:
-            touch(f"{RUN.work}/{product}.compiled"),
-        log:
-            RUN.log(f"compile_{product}"),
-        benchmark:
-            RUN.benchmark(f"compile_{product}")
-        conda:
-            "../../environment.yml"
-        resources:
-            mem_mb=memory(1000),
-            runtime=minutes(),
-        params:
-            task=RUN.product_task("compile_product", product, "model"),
-            product=product,
-        shell:
-            "job compile_product {params.task:q} --product {params.product}"
-            " --plan {input.plan:q} --log {log:q}"
-
-    rule:
-        name:
             f"{product}_tile"
         input:
+            settings=settings_of(f"{product}_tile"),
             curves=MAP_CURVES,
             plan=PLAN,
-            kernels=f"{RUN.work}/{product}.compiled",
+            timings=ancient(TIMINGS),
         output:
             f"{RUN.work}/{product}/{{tile}}.npz",
         log:
@@ -44,18 +23,21 @@ for product in RUN.map_products:
             "../../environment.yml"
         resources:
             mem_mb=memory(1000),
-            runtime=minutes(PLANNED.tile_seconds, margin=1),
+            runtime=minutes(PLANNED.product_seconds(product), margin=1),
         params:
-            task=RUN.product_task("product_tile", product, "model"),
+            **RUN.params("model", *catalog(product).KEYS),
+            step="maps.tile_values",
             product=product,
+            spectrum=SPECTRUM,
         shell:
-            "job product_tile {params.task:q} --product {params.product} --plan {input.plan:q}"
-            " --curves {input.curves:q} --out {output:q} --log {log:q}"
+            "step {input.settings:q} --plan {input.plan:q} --curves {input.curves:q}"
+            " --out {output:q} --log {log:q}"
 
     rule:
         name:
             f"merge_{product}"
         input:
+            settings=settings_of(f"merge_{product}"),
             tiles=PLANNED.each_tile(f"{RUN.work}/{product}/{{tile}}.npz"),
             plan=PLAN,
             info=INFO,
@@ -73,13 +55,14 @@ for product in RUN.map_products:
             mem_mb=memory(PLANNED.merge_megabytes),
             runtime=minutes(PLANNED.merge_seconds),
         params:
-            task=RUN.product_task("merge_maps", product, "surface"),
+            **RUN.params(*catalog(product).KEYS),
+            step="maps.merge",
             product=product,
-            maps=lambda wildcards, output: str(Path(output.maps[0]).parent),
+            spectrum=SPECTRUM,
+            surface=SURFACE,
         shell:
-            "job merge_maps {params.task:q} --product {params.product} --plan {input.plan:q}"
-            " --info {input.info:q} --maps {params.maps:q} --summary {output.summary:q}"
-            " --log {log:q}"
+            "step {input.settings:q} --plan {input.plan:q} --info {input.info:q}"
+            " --summary {output.summary:q} --log {log:q}"
 
     if RUN.figures(product):
 
@@ -87,6 +70,7 @@ for product in RUN.map_products:
             name:
                 f"draw_{product}"
             input:
+                settings=settings_of(f"draw_{product}"),
                 maps=RUN.maps(product),
                 plan=PLAN,
                 info=INFO,
@@ -102,19 +86,21 @@ for product in RUN.map_products:
                 mem_mb=memory(PLANNED.merge_megabytes),
                 runtime=minutes(PLANNED.merge_seconds),
             params:
-                task=RUN.product_task("draw_maps", product, "figures", "surface"),
+                **RUN.params(*catalog(product).KEYS),
+                step="figures.product_maps",
                 product=product,
-                maps=lambda wildcards, input: str(Path(input.maps[0]).parent),
-                figures=lambda wildcards, output: str(Path(output[0]).parent),
+                spectrum=SPECTRUM,
+                surface=SURFACE,
+                figures=CONFIG.figures,
             shell:
-                "job draw_maps {params.task:q} --product {params.product} --plan {input.plan:q}"
-                " --info {input.info:q} --maps {params.maps:q} --figures {params.figures:q}"
+                "step {input.settings:q} --plan {input.plan:q} --info {input.info:q}"
                 " --log {log:q}"
 
 
 rule summarise_maps:
     input:
-        [f"{RUN.work}/{product}_summary.json" for product in RUN.map_products],
+        settings=settings_of("summarise_maps"),
+        parts=[f"{RUN.work}/{product}_summary.json" for product in RUN.map_products],
     output:
         report(f"{RUN.folder}/summary.csv", category="Tables"),
     log:
@@ -127,9 +113,9 @@ rule summarise_maps:
         mem_mb=memory(300),
         runtime=minutes(),
     params:
-        task=RUN.task("summarise_maps"),
+        step="maps.summarise",
     shell:
-        "job summarise_maps {params.task:q} --parts {input:q} --out {output:q} --log {log:q}"
+        "step {input.settings:q} --parts {input.parts:q} --out {output:q} --log {log:q}"
 
 
 if RUN.map_products:

@@ -5,7 +5,9 @@ SITE_CURVES = f"{RUN.work}/sites.npz"
 
 rule site_curves:
     input:
-        INFO,
+        settings=settings_of("site_curves"),
+        info=INFO,
+        timings=ancient(TIMINGS) if RUN.has_many_sites else [],
     output:
         SITE_CURVES,
     log:
@@ -16,16 +18,20 @@ rule site_curves:
         "../../environment.yml"
     resources:
         mem_mb=memory(2000),
-        runtime=minutes(600),
+        runtime=minutes(PLANNED.sites_seconds, margin=35),
     params:
-        task=RUN.task("site_curves", "model", "sites", "tables"),
+        **RUN.params("model", "tables"),
+        step="hazard.site_curves",
+        spectrum=SPECTRUM,
+        sites=CONFIG.sites,
     shell:
-        "job site_curves {params.task:q} --out {output:q} --log {log:q}"
+        "step {input.settings:q} --out {output:q} --log {log:q}"
 
 
 rule curves_table:
     input:
-        SITE_CURVES,
+        settings=settings_of("curves_table"),
+        curves=SITE_CURVES,
     output:
         f"{RUN.folder}/sites/curves.csv",
     log:
@@ -38,14 +44,16 @@ rule curves_table:
         mem_mb=memory(1000),
         runtime=minutes(),
     params:
-        task=RUN.task("curves_table", "imts"),
+        step="sites.curves_table",
+        imts=CONFIG.imts,
     shell:
-        "job curves_table {params.task:q} --curves {input:q} --out {output:q} --log {log:q}"
+        "step {input.settings:q} --curves {input.curves:q} --out {output:q} --log {log:q}"
 
 
 rule pot_tables:
     input:
-        SITE_CURVES,
+        settings=settings_of("pot_tables"),
+        curves=SITE_CURVES,
     output:
         pot=report(f"{RUN.folder}/sites/pot.csv", category="Tables"),
         uhs=f"{RUN.folder}/sites/uhs.csv",
@@ -59,12 +67,15 @@ rule pot_tables:
         mem_mb=memory(1000),
         runtime=minutes(),
     params:
-        task=RUN.product_task("pot_tables", "pot"),
+        step="sites.pot_tables",
+        imts=CONFIG.imts,
+        return_periods=CONFIG.return_periods,
+        percentiles=CONFIG.percentiles,
     shell:
-        "job pot_tables {params.task:q} --curves {input:q} --pot {output.pot:q}"
+        "step {input.settings:q} --curves {input.curves:q} --pot {output.pot:q}"
         " --uhs {output.uhs:q} --log {log:q}"
 
 
-if RUN.config.sites:
+if CONFIG.sites:
     RESULTS += rules.curves_table.output
     RESULTS += rules.pot_tables.output if "pot" in RUN.products else []

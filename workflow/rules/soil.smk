@@ -1,17 +1,29 @@
 # Hazard on soil: the study of the sites that have a profile, and tiles of surface curves.
 
-from hazatlas.pipeline.soil_stages import SoilStages
+from hazatlas.outputs import soil_names
+from hazatlas.pipeline.cost import soil_seconds
 
-SOIL = SoilStages(RUN)
 SOIL_ANALYSES = f"{RUN.work}/soil/analyses_{{site}}.npz"
 SOIL_HAZARD = f"{RUN.work}/soil/hazard_{{site}}.npz"
 SOIL_MAP_ANALYSES = f"{RUN.work}/soil/map_analyses_{{site}}.npz"
 SOIL_CELLS = f"{RUN.work}/soil/cells.npz"
+SOIL_TABLES = soil_names.study_tables(Path(RUN.folder), CONFIG)
+
+# Each stage has only the soil settings that it reads, so that no other reruns it.
+RESPONSE = ("records", "record_units", "record_step", "stochastic_motions", "profiles", "curves")
+RESPONSE += ("simulations", "seed", "vary_curves", "response")
+MOTIONS = RUN.params("tables") if CONFIG.soil.records else RUN.params("tables", "model")
+STUDY = RUN.params("sites", "tables", "return_periods")
+STUDY["soil"] = CONFIG.soil.model_copy(update={"map": None})
+LEVEL_KEYS = {0: ["level0"], 3: ["profiles", "curves", "records", "regression"]}
+SOIL_MAP = RUN.params("tables")
+SOIL_MAP["soil"] = CONFIG.soil.only("map", *LEVEL_KEYS.get(CONFIG.soil.map_level, []))
 
 
 rule soil_response:
     input:
-        [] if RUN.config.soil.records else INFO,
+        settings=settings_of("soil_response"),
+        info=[] if CONFIG.soil.records else INFO,
     output:
         SOIL_ANALYSES,
     log:
@@ -22,16 +34,20 @@ rule soil_response:
         "../../environment.yml"
     resources:
         mem_mb=memory(1000),
-        runtime=minutes(SOIL.site_seconds),
+        runtime=minutes(soil_seconds(CONFIG.soil)),
     params:
-        task=SOIL.response_task(),
+        **MOTIONS,
+        step="soil.response",
+        spectrum=SPECTRUM,
+        sites=CONFIG.sites,
+        soil=CONFIG.soil.only(*RESPONSE, "sites", "rock_curves"),
     shell:
-        "job soil_response {params.task:q} --site {wildcards.site} --out {output:q}"
-        " --log {log:q}"
+        "step {input.settings:q} --site {wildcards.site} --out {output:q} --log {log:q}"
 
 
 rule soil_hazard:
     input:
+        settings=settings_of("soil_hazard"),
         analyses=SOIL_ANALYSES,
         info=INFO,
     output:
@@ -46,19 +62,23 @@ rule soil_hazard:
         mem_mb=memory(2000),
         runtime=minutes(600),
     params:
-        task=SOIL.study_task("soil_hazard", "model", "ec8"),
+        **STUDY | MODEL,
+        step="soil.hazard",
+        spectrum=SPECTRUM,
+        ec8=CONFIG.ec8,
     shell:
-        "job soil_hazard {params.task:q} --site {wildcards.site} --analyses {input.analyses:q}"
+        "step {input.settings:q} --site {wildcards.site} --analyses {input.analyses:q}"
         " --out {output:q} --log {log:q}"
 
 
 rule soil_tables:
     input:
-        analyses=expand(SOIL_ANALYSES, site=SOIL.sites),
-        hazards=expand(SOIL_HAZARD, site=SOIL.sites),
+        settings=settings_of("soil_tables"),
+        analyses=expand(SOIL_ANALYSES, site=RUN.soil_sites),
+        hazards=expand(SOIL_HAZARD, site=RUN.soil_sites),
     output:
-        [path for name, path in SOIL.tables.items() if name != "curves"],
-        directory(SOIL.tables["curves"]),
+        [path for name, path in SOIL_TABLES.items() if name != "curves"],
+        directory(SOIL_TABLES["curves"]),
     log:
         RUN.log("soil_tables"),
     benchmark:
@@ -69,19 +89,32 @@ rule soil_tables:
         mem_mb=memory(1000),
         runtime=minutes(),
     params:
-        task=SOIL.study_task("soil_tables", "imts", "percentiles", "products", "ec8"),
-        folder=lambda wildcards, output: str(Path(output[0]).parents[1]),
+        **STUDY,
+        step="soil.tables",
+        folder=FOLDER,
+        imts=CONFIG.imts,
+        percentiles=CONFIG.percentiles,
+        products=CONFIG.products,
+        ec8=CONFIG.ec8,
     shell:
-        "job soil_tables {params.task:q} --analyses {input.analyses:q}"
-        " --hazards {input.hazards:q} --folder {params.folder:q} --log {log:q}"
+        "step {input.settings:q} --analyses {input.analyses:q} --hazards {input.hazards:q}"
+        " --log {log:q}"
 
 
-for page, (members, files) in enumerate(SOIL.pages()):
+for page, first in enumerate(RUN.soil_sites[:: soil_names.SITES_PER_PAGE]):
+    members = RUN.soil_sites[first : first + soil_names.SITES_PER_PAGE]
+    files = [
+        f"{RUN.folder}/figures/{name}.{suffix}"
+        for name in soil_names.figure_names(CONFIG, page)
+        for suffix in CONFIG.figures.formats
+    ]
+    RESULTS += files if "figures" in CONFIG.products else []
 
     rule:
         name:
             f"soil_figures_{page + 1}"
         input:
+            settings=settings_of(f"soil_figures_{page + 1}"),
             analyses=expand(SOIL_ANALYSES, site=members),
             hazards=expand(SOIL_HAZARD, site=members),
         output:
@@ -96,17 +129,20 @@ for page, (members, files) in enumerate(SOIL.pages()):
             mem_mb=memory(1000),
             runtime=minutes(120),
         params:
-            task=SOIL.study_task("soil_figures", "model", "figures"),
+            **STUDY | MODEL,
+            step="soil.figures",
             page=page,
-            folder=lambda wildcards, output: str(Path(output[0]).parent),
+            folder=FOLDER,
+            figures=CONFIG.figures,
         shell:
-            "job soil_figures {params.task:q} --page {params.page} --analyses {input.analyses:q}"
-            " --hazards {input.hazards:q} --folder {params.folder:q} --log {log:q}"
+            "step {input.settings:q} --analyses {input.analyses:q} --hazards {input.hazards:q}"
+            " --log {log:q}"
 
 
 rule soil_cells:
     input:
-        PLANNED.path,
+        settings=settings_of("soil_cells"),
+        plan=PLANNED.path,
     output:
         SOIL_CELLS,
     log:
@@ -119,36 +155,16 @@ rule soil_cells:
         mem_mb=memory(PLANNED.merge_megabytes),
         runtime=minutes(PLANNED.merge_seconds),
     params:
-        task=SOIL.map_task("soil_cells"),
+        **SOIL_MAP,
+        step="soil_maps.cell_data",
     shell:
-        "job soil_cells {params.task:q} --plan {input:q} --out {output:q} --log {log:q}"
-
-
-rule soil_level1_tables:
-    input:
-        plan=PLANNED.path,
-        soil=SOIL_CELLS,
-    output:
-        directory(f"{RUN.work}/soil/tables"),
-    log:
-        RUN.log("soil_level1_tables"),
-    benchmark:
-        RUN.benchmark("soil_level1_tables")
-    conda:
-        "../../environment.yml"
-    resources:
-        mem_mb=memory(lambda wildcards: 1200 + PLANNED.tables_megabytes(wildcards)),
-        runtime=minutes(lambda wildcards: 10 * PLANNED.tables_seconds(wildcards)),
-    params:
-        task=SOIL.map_task("soil_level1_tables", "model"),
-    shell:
-        "job soil_level1_tables {params.task:q} --plan {input.plan:q} --soil {input.soil:q}"
-        " --out {output:q} --log {log:q}"
+        "step {input.settings:q} --plan {input.plan:q} --out {output:q} --log {log:q}"
 
 
 rule soil_map_response:
     input:
-        [] if RUN.config.soil.records else INFO,
+        settings=settings_of("soil_map_response"),
+        info=[] if CONFIG.soil.records else INFO,
     output:
         SOIL_MAP_ANALYSES,
     log:
@@ -159,19 +175,22 @@ rule soil_map_response:
         "../../environment.yml"
     resources:
         mem_mb=memory(1000),
-        runtime=minutes(SOIL.site_seconds),
+        runtime=minutes(soil_seconds(CONFIG.soil)),
     params:
-        task=SOIL.response_task(of_map=True),
+        **MOTIONS,
+        step="soil.response",
+        spectrum=SPECTRUM,
+        soil=CONFIG.soil.only(*RESPONSE, "map"),
     shell:
-        "job soil_response {params.task:q} --site {wildcards.site} --out {output:q}"
-        " --log {log:q}"
+        "step {input.settings:q} --site {wildcards.site} --out {output:q} --log {log:q}"
 
 
 rule soil_map_tables:
     input:
-        expand(SOIL_MAP_ANALYSES, site=SOIL.profiles),
+        settings=settings_of("soil_map_tables"),
+        analyses=expand(SOIL_MAP_ANALYSES, site=RUN.soil_profiles),
     output:
-        SOIL.map_tables,
+        list(soil_names.map_tables(Path(RUN.folder)).values()),
     log:
         RUN.log("soil_map_tables"),
     benchmark:
@@ -182,66 +201,41 @@ rule soil_map_tables:
         mem_mb=memory(1000),
         runtime=minutes(),
     params:
-        task=SOIL.map_task("soil_map_tables"),
-        folder=lambda wildcards, output: str(Path(output[0]).parents[1]),
+        **SOIL_MAP,
+        step="soil.profile_tables",
+        spectrum=SPECTRUM,
+        folder=FOLDER,
     shell:
-        "job soil_map_tables {params.task:q} --analyses {input:q} --folder {params.folder:q}"
-        " --log {log:q}"
+        "step {input.settings:q} --analyses {input.analyses:q} --log {log:q}"
 
 
-if SOIL.level == 1:
-
-    rule soil_level1_tile:
-        input:
-            plan=PLAN,
-            soil=SOIL_CELLS,
-            tables=rules.soil_level1_tables.output[0],
-        output:
-            MAP_CURVES,
-        log:
-            RUN.log("soil_level1_tile/{tile}"),
-        benchmark:
-            RUN.benchmark("soil_level1_tile/{tile}")
-        conda:
-            "../../environment.yml"
-        resources:
-            mem_mb=memory(PLANNED.tile_megabytes),
-            runtime=minutes(lambda wildcards: 10 * PLANNED.tile_seconds(wildcards)),
-        params:
-            task=SOIL.map_task("soil_level1_tile", "model"),
-        shell:
-            "job soil_level1_tile {params.task:q} --plan {input.plan:q} --tile {wildcards.tile}"
-            " --tables {input.tables:q} --soil {input.soil:q} --out {output:q} --log {log:q}"
-
-elif SOIL.level is not None:
-
-    rule soil_tile:
-        input:
-            plan=PLAN,
-            soil=SOIL_CELLS,
-            rock=ROCK_CURVES,
-            analyses=expand(SOIL_MAP_ANALYSES, site=SOIL.profiles),
-        output:
-            MAP_CURVES,
-        log:
-            RUN.log("soil_tile/{tile}"),
-        benchmark:
-            RUN.benchmark("soil_tile/{tile}")
-        conda:
-            "../../environment.yml"
-        resources:
-            mem_mb=memory(1000),
-            runtime=minutes(300),
-        params:
-            task=SOIL.map_task("soil_tile", *["ec8"] * (SOIL.level == 0)),
-        shell:
-            "job soil_tile {params.task:q} --plan {input.plan:q} --rock {input.rock:q}"
-            " --soil {input.soil:q} --analyses {input.analyses:q} --out {output:q} --log {log:q}"
+rule soil_tile:
+    input:
+        settings=settings_of("soil_tile"),
+        plan=PLAN,
+        soil=SOIL_CELLS,
+        rock=CURVES,
+        analyses=expand(SOIL_MAP_ANALYSES, site=RUN.soil_profiles),
+    output:
+        f"{RUN.work}/surface/{{tile}}.npz",
+    log:
+        RUN.log("soil_tile/{tile}"),
+    benchmark:
+        RUN.benchmark("soil_tile/{tile}")
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=memory(1000),
+        runtime=minutes(300),
+    params:
+        **SOIL_MAP | RUN.params(*["ec8"] * (CONFIG.soil.map_level == 0)),
+        step="soil_maps.surface_tile",
+    shell:
+        "step {input.settings:q} --plan {input.plan:q} --rock {input.rock:q}"
+        " --soil {input.soil:q} --analyses {input.analyses:q} --out {output:q} --log {log:q}"
 
 
-if SOIL.sites:
+if RUN.soil_sites:
     RESULTS += rules.soil_tables.output
-    if "figures" in RUN.config.products:
-        RESULTS += [file for _, files in SOIL.pages() for file in files]
-if SOIL.profiles:
+if RUN.soil_profiles:
     RESULTS += rules.soil_map_tables.output

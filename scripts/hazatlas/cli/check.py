@@ -6,7 +6,7 @@ from hazatlas.cli.arguments import Configs, Cores
 
 
 def command(configs: Configs = None, cores: Cores = None) -> None:
-    """Validate a config and its inputs, and estimate the run. Writes nothing.
+    """Validate a config and its inputs, and estimate the run by timing a small part of it.
 
     \b
     Examples:
@@ -16,9 +16,11 @@ def command(configs: Configs = None, cores: Cores = None) -> None:
     """
     from hazatlas.config.load import load_config
     from hazatlas.pipeline.cost import describe_duration, describe_size, estimate_run
-    from hazatlas.pipeline.describe import model_notices
     from hazatlas.pipeline.preflight import preflight
     from hazatlas.pipeline.run import Run
+    from hazatlas.pipeline.steps.model import model_notices
+    from hazatlas.pipeline.tiling import with_costs
+    from hazatlas.pipeline.timing import time_run
 
     run = Run(load_config(configs or ()))
     checked = preflight(run)
@@ -27,13 +29,17 @@ def command(configs: Configs = None, cores: Cores = None) -> None:
     if checked.model:
         lines["Model"] = f"{checked.model.name}; {len(checked.model.sources):,} sources"
     lines["Periods"] = f"{len(run.spectrum)} computed, {len(run.config.imts)} mapped"
-    if plan := checked.plan:
+    plan = checked.plan
+    if checked.model:
+        timings = time_run(run.config, checked.model, run.spectrum, plan, checked.sites)
+        plan = plan and with_costs(plan, checked.model, timings)
+    if plan:
         lines["Cells"] = f"{plan.mask.sum():,} of {plan.grid.columns} x {plan.grid.rows}"
         lines["Tiles"] = f"{len(plan.tiles):,}"
         lines["Maps"] = f"{sum(len(run.layers(product)) for product in run.map_products):,}"
     lines["Sites"] = f"{len(checked.sites or ()):,}"
     if checked.model:
-        estimate = estimate_run(run, checked)
+        estimate = estimate_run(run, plan, checked.sites, timings)
         lines["Time"] = (
             f"about {describe_duration(estimate.wall_seconds(cores))} on {cores} cores "
             f"({describe_duration(estimate.cpu_seconds)} of CPU), once the kernels are compiled"

@@ -110,6 +110,11 @@ class SoilSettings(MonteCarloSettings, MethodSettings):
         return f"records of {self.records.name}" if self.records else "stochastic motions"
 
     @property
+    def map_level(self) -> int | None:
+        """The level of the soil map, if there is one."""
+        return self.map.level if self.map else None
+
+    @property
     def map_note(self) -> str:
         """The ground of a soil map in words; empty without one."""
         if self.map is None:

@@ -1,32 +1,32 @@
-"""Warnings and errors on the console, each marked as what it is."""
+"""Warnings and errors: each once on the console, marked as what it is, and kept for the results."""
 
 import logging
+import sys
+from contextlib import suppress
 
 
-class _Marked(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        mark = "Error: " if record.levelno >= logging.ERROR else "Note: "
-        return mark + " ".join(record.getMessage().splitlines()).removeprefix(mark)
-
-
-class _Once(logging.Filter):
-    """Several checks may read one file, and each finds the same to say."""
-
+class _Console(logging.Handler):
     def __init__(self) -> None:
-        self.said: set[str] = set()
+        super().__init__(logging.WARNING)
+        self.said: dict[str, int] = {}  # several checks may read one file, and find the same
 
-    def filter(self, record: logging.LogRecord) -> bool:
-        is_new = record.getMessage() not in self.said
-        self.said.add(record.getMessage())
-        return is_new
+    def emit(self, record: logging.LogRecord) -> None:
+        text = " ".join(record.getMessage().splitlines()).removeprefix("Error: ")
+        if text not in self.said:
+            self.said[text] = record.levelno
+            mark = "Error:" if record.levelno >= logging.ERROR else "Note:"
+            with suppress(OSError):
+                print(mark, text, file=sys.stderr)
+
+
+_CONSOLE = _Console()
 
 
 def show_notices() -> None:
     """Send the library's warnings and errors to standard error, one a line."""
-    logger = logging.getLogger("hazatlas")
-    if not any(isinstance(handler.formatter, _Marked) for handler in logger.handlers):
-        console = logging.StreamHandler()
-        console.setLevel(logging.WARNING)
-        console.setFormatter(_Marked())
-        console.addFilter(_Once())
-        logger.addHandler(console)
+    logging.getLogger("hazatlas").addHandler(_CONSOLE)
+
+
+def notices_shown() -> list[str]:
+    """The warnings of this process so far."""
+    return [text for text, level in _CONSOLE.said.items() if level < logging.ERROR]

@@ -1,13 +1,17 @@
-"""What a run will cost. The constants were measured on the machine of docs/performance.md."""
+"""What a run will cost. Hazard and products are timed on a sample; the rest follows from sizes.
+
+The constants were measured on the machine of docs/performance.md.
+"""
 
 from dataclasses import dataclass
 
-from hazatlas.hazard.cost import site_seconds, table_seconds_and_bytes
+from hazatlas.config.soil import SoilSettings
+from hazatlas.core.sites import Sites
 from hazatlas.hazard.levels import choose_levels
-from hazatlas.pipeline.preflight import Checked
+from hazatlas.pipeline.plan import Plan
 from hazatlas.pipeline.run import Run
-from hazatlas.pipeline.steps.products.registry import catalog
 from hazatlas.pipeline.store.curve_tiles import BLOCK_SITES
+from hazatlas.pipeline.store.timings import Timings
 
 JOB_SECONDS = 0.9  # to start Python and load the kernels
 FIXED_JOBS = 14
@@ -17,10 +21,10 @@ MAP_SECONDS_PER_PIXEL = 4e-8  # of one band, masked or not
 PANEL_SECONDS = 0.12
 ATLAS_SECONDS, ATLAS_SECONDS_PER_PIXEL = 4.0, 3e-8
 TABLE_SECONDS_PER_ROW = 3e-6
+SOIL_SITE_SECONDS, SOIL_ANALYSIS_SECONDS = 8.0, 0.003
 JOB_BYTES = 300e6
 MAP_BYTES_PER_VALUE = 5.0  # compressed, with overviews and the atlas's copy
 TABLE_BYTES_PER_ROW = 70.0
-SITE_SAMPLES = 200
 
 
 @dataclass
@@ -37,47 +41,46 @@ class Estimate:
         return self.serial_seconds + (self.cpu_seconds - self.serial_seconds) / cores
 
 
-def estimate_run(run: Run, checked: Checked) -> Estimate:
+def estimate_run(run: Run, plan: Plan | None, sites: Sites | None, timings: Timings) -> Estimate:
     """For a run from nothing. The model must be loaded."""
-    model, plan, sites, n_imts = run.model, checked.plan, checked.sites, len(run.spectrum)
-    curve_bytes = 4.0 * choose_levels(model, run.spectrum).size
-    tables_seconds, tables_bytes = table_seconds_and_bytes(model, n_imts)
+    config, n_imts = run.config, len(run.spectrum)
+    curve_bytes = 4.0 * choose_levels(run.model, run.spectrum).size
     total = Estimate()
-    total.job_bytes += max(tables_bytes, 3 * BLOCK_SITES * curve_bytes)
+    total.job_bytes += max(timings.tables_bytes, 3 * BLOCK_SITES * curve_bytes)
+    total.cpu_seconds += timings.tables_seconds + timings.sites_seconds
+    total.serial_seconds += timings.tables_seconds + timings.sites_seconds
     if plan:
         cells = int(plan.mask.sum())
         layers = [layer for product in run.map_products for layer in run.layers(product)]
         bands = [len(layer.bands) or 1 for layer in layers]
         writing = sum(bands) * (MAP_SECONDS + MAP_SECONDS_PER_PIXEL * plan.mask.size)
-        total.serial_seconds += tables_seconds + writing / 2
-        total.cpu_seconds += tables_seconds + writing + STORE_SECONDS_PER_BYTE * cells * curve_bytes
+        total.serial_seconds += writing / 2
+        total.cpu_seconds += writing + STORE_SECONDS_PER_BYTE * cells * curve_bytes
         total.cpu_seconds += sum(tile.seconds for tile in plan.tiles.values())
         total.cpu_seconds += JOB_SECONDS * len(plan.tiles) * (1 + len(run.map_products))
-        for product in run.map_products:
-            total.cpu_seconds += cells * catalog(product).seconds_per_cell(run.config, run.spectrum)
-            if "figures" in run.config.products:
-                rows = [row for figure in run.map_figures(product) for row in figure.rows]
-                total.cpu_seconds += PANEL_SECONDS * sum(map(len, rows))
-        if "atlas" in run.config.products:
-            total.cpu_seconds += ATLAS_SECONDS + ATLAS_SECONDS_PER_PIXEL * plan.mask.size * len(
-                layers
-            )
-        total.disk_bytes += tables_bytes + cells * curve_bytes
+        total.cpu_seconds += cells * sum(timings.products.values())
+        for product in run.map_products if "figures" in config.products else ():
+            rows = [row for figure in run.map_figures(product) for row in figure.rows]
+            total.cpu_seconds += PANEL_SECONDS * sum(map(len, rows))
+        if "atlas" in config.products:
+            pixels = plan.mask.size * len(layers)
+            total.cpu_seconds += ATLAS_SECONDS + ATLAS_SECONDS_PER_PIXEL * pixels
+        total.disk_bytes += timings.tables_bytes + cells * curve_bytes
         total.disk_bytes += cells * sum(bands) * (4 + MAP_BYTES_PER_VALUE)
         merging = JOB_BYTES + 4.0 * max(bands, default=1) * (plan.mask.size + cells)
         total.job_bytes = max(total.job_bytes, merging)
     if sites:
-        sample = sites.take(slice(None, None, len(sites) // SITE_SAMPLES + 1))
-        hazard = len(sites) * float(site_seconds(model, sample.lon, sample.lat, n_imts).mean())
-        rows_each = len(run.config.imts) * curve_bytes / (4 * n_imts)
-        table_rows = len(sites) * (rows_each + 2 * n_imts * len(run.config.return_periods))
-        total.cpu_seconds += hazard + TABLE_SECONDS_PER_ROW * table_rows
+        rows_each = len(config.imts) * curve_bytes / (4 * n_imts)
+        table_rows = len(sites) * (rows_each + 2 * n_imts * len(config.return_periods))
+        total.cpu_seconds += TABLE_SECONDS_PER_ROW * table_rows
         total.disk_bytes += len(sites) * curve_bytes + TABLE_BYTES_PER_ROW * table_rows
-    if "soil" in run.config.products or run.config.soil.map:
-        from hazatlas.pipeline.soil_preflight import soil_seconds
-
-        total.cpu_seconds += soil_seconds(run.config, len(sites or ()))
+    total.cpu_seconds += (len(run.soil_sites) + len(run.soil_profiles)) * soil_seconds(config.soil)
     return total
+
+
+def soil_seconds(soil: SoilSettings) -> float:
+    """The CPU time of one site's response analyses, with as many records as stochastic motions."""
+    return SOIL_SITE_SECONDS + SOIL_ANALYSIS_SECONDS * soil.simulations * soil.stochastic_motions
 
 
 def describe_duration(seconds: float) -> str:

@@ -2,25 +2,28 @@
 
 import hashlib
 import json
+import logging
 import os
+import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from hazatlas.config.schema import Config
 from hazatlas.core.errors import InputError
 from hazatlas.core.paths import ROOT
 from hazatlas.files.atomic import write_text
+from hazatlas.pipeline import snakemake_private as private
 from hazatlas.pipeline.cost import describe_duration
 from hazatlas.pipeline.locks import STATE
 from hazatlas.pipeline.progress import RunMonitor
 from hazatlas.pipeline.run import Run
 
 PROFILES = ROOT / "workflow" / "profiles"
-_CHOOSE_CORES = {"--cores", "-c", "--jobs", "-j", "--profile", "--executor", "-e"}
+_PROFILES = ("--profile", "--workflow-profile")
 _OWN_OPTIONS = ("--configfile", "--configfiles", "--snakefile", "-s", "--directory", "-d")
 
 
@@ -36,31 +39,72 @@ def drive(config: Config, cores: int | None, extra: list[str]) -> int:
     arguments = [*_with_shipped_profiles(extra), "--snakefile", str(ROOT / "Snakefile")]
     # As profiles/default does, which a profile of the user's could displace.
     arguments += ["--nolock", "--rerun-incomplete"]
-    arguments += ["--configfile", str(_resolved_config(config))]
-    if cores or not _CHOOSE_CORES & {argument.split("=")[0] for argument in extra}:
+    options = private.options_of(arguments)
+    if not any(argument.startswith("--rerun-triggers") for argument in extra):
+        arguments += ["--rerun-triggers", "mtime"]
+    if cores or not (options.cores or options.jobs or options.executor not in (None, "local")):
         arguments += ["--cores", str(cores or "all")]
-    if extra:
-        return _snakemake(arguments)
-    with os.fdopen(os.dup(2), "w") as console, RunMonitor(run, console) as monitor:
-        with _stderr_lines(monitor.read):
-            status = _snakemake([*arguments, "--nocolor"])
-        if status:
-            monitor.explain_failure()
-    if status == 0:
-        print(_closing_summary(run, monitor.finished, time.monotonic() - started))
+    if options.executor == "slurm" and str(cores or options.cores or 1) != "1":
+        logging.getLogger(__name__).warning(
+            "SLURM bills each job for these cores, and still runs its tiles one after another. "
+            "For more tiles at once, raise --jobs or lower --group-components."
+        )
+    arguments += ["--configfile", str(_resolved_config(config))]
+    status, jobs = 1, 0
+    with _interrupts() as interrupted:
+        status, jobs = (
+            (_snakemake(arguments), 0) if extra else _monitored(run, arguments, interrupted)
+        )
+    if interrupted.is_set():
+        print("Stopped. Run the same command to resume.", file=sys.stderr)
+        return 128 + signal.SIGINT
+    if status == 0 and not extra:
+        print(_closing_summary(run, jobs, time.monotonic() - started))
     return status
 
 
+def _monitored(run: Run, arguments: list[str], interrupted: threading.Event) -> tuple[int, int]:
+    """The exit status and the number of jobs, with a progress bar in place of Snakemake's words."""
+    with os.fdopen(os.dup(2), "w") as console, RunMonitor(run, console) as monitor:
+        with _stderr_lines(monitor.read):
+            status = _snakemake([*arguments, "--nocolor", "--logger", "hazatlas"])
+        if status and not interrupted.is_set():
+            monitor.explain_failure()
+    return status, monitor.finished
+
+
+@contextmanager
+def _interrupts() -> Iterator[threading.Event]:
+    """Tells of a Ctrl-C, which Snakemake catches and reports as a failure."""
+    interrupted = threading.Event()
+
+    def interrupt(*signal_and_frame: object) -> None:
+        interrupted.set()
+        raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGINT, interrupt)
+    try:
+        with suppress(KeyboardInterrupt):
+            yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
 def _with_shipped_profiles(arguments: list[str]) -> list[str]:
-    """`--profile slurm` means the shipped profile, unless the working folder has that name."""
-    return [
-        str(PROFILES / value)
-        if flag in ("--profile", "--workflow-profile")
-        and (PROFILES / value).is_dir()
-        and not Path(value).exists()
-        else value
-        for flag, value in zip(["", *arguments], arguments, strict=False)
+    """`--profile slurm` means the shipped profile, under any of that name that the user has."""
+    words = [
+        word
+        for argument in arguments
+        for word in (argument.split("=", 1) if argument.startswith(_PROFILES) else [argument])
     ]
+    result: list[str] = []
+    for flag, word in zip(["", *words], words, strict=False):
+        if flag in _PROFILES and word in (path.name for path in PROFILES.iterdir()):
+            own = ["--profile", word] if private.finds_profile(word) else []
+            result[-1:] = ["--profile", str(PROFILES / word), *own]
+        else:
+            result.append(word)
+    return result
 
 
 def _resolved_config(config: Config) -> Path:

@@ -1,48 +1,45 @@
-"""Runs a rule's script: its arguments, its log, and its failures."""
+"""Runs one job: `python -m hazatlas.pipeline.job SETTINGS.json --log FILE --name VALUE ...`.
+
+The settings name a step, which is a function in steps/. Each of its parameters is filled from
+the settings, which are the rule's params, or else from the option of that name.
+"""
 
 import argparse
 import inspect
 import json
 import logging
 import os
+import signal
 import sys
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
 from hazatlas.config.schema import Config
 from hazatlas.core.errors import InputError, explain_os_error
 from hazatlas.core.measures import Imt
-from hazatlas.core.notices import show_notices
+from hazatlas.core.notices import notices_shown, show_notices
 from hazatlas.pipeline.locks import announce_job
-
-# Parameters of `main` that come from the task, not from an option.
-_FROM_TASK: dict[str, Callable[[dict[str, Any]], Any]] = {
-    "config": lambda task: Config.from_slice(task["config"]),
-    "spectrum": lambda task: tuple(Imt(float(period)) for period in task["spectrum"].split()),
-    "origin": lambda task: task["origin"],
-    "surface": lambda task: task["surface"],
-}
+from hazatlas.pipeline.store.notices import store_notices
 
 
-def run_job(main: Callable[..., None]) -> None:
-    """Call `main` with the task's values, and an option `--name` for each other parameter."""
-    parameters = inspect.signature(main).parameters
-    parser = argparse.ArgumentParser(description=inspect.getdoc(inspect.getmodule(main)))
-    parser.add_argument("task", type=json.loads)
+def main() -> None:
+    """Run the step, and turn whatever goes wrong into one line and a status."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback; every output is atomic
+    parser = argparse.ArgumentParser(allow_abbrev=False)
+    parser.add_argument("settings", type=Path)
     parser.add_argument("--log", type=Path, required=True)
-    for name, parameter in parameters.items():
-        if name not in _FROM_TASK:
-            _add_option(parser, parameter)
-    options = vars(parser.parse_args())
-    task, log = options.pop("task"), options.pop("log")
+    files, options = parser.parse_known_args()
     logger = logging.getLogger("hazatlas")
     try:
-        _log_to(log)
+        _log_to(files.log)
         announce_job()
-        main(
-            **options, **{name: _FROM_TASK[name](task) for name in parameters if name in _FROM_TASK}
-        )
+        settings = json.loads(files.settings.read_text(encoding="utf-8"))
+        stage, name = settings["step"].split(".")
+        step = getattr(import_module(f"hazatlas.pipeline.steps.{stage}"), name)
+        step(**_arguments(step, settings, options))
+        store_notices(files.settings, files.log.stem, notices_shown())
         logger.info("Finished.")
     except InputError as error:
         logger.error("%s", error)
@@ -53,7 +50,7 @@ def run_job(main: Callable[..., None]) -> None:
         sys.exit(1)
     except Exception as error:
         logger.info("The job failed:", exc_info=True)
-        logger.error("%r. This is a fault in hazatlas: please report it with %s.", error, log)
+        logger.error("%r. This is a fault in hazatlas: please report it with %s.", error, files.log)
         sys.exit(1)
     # All outputs are closed. Taking Numba and GDAL apart would cost a third of a short job.
     logging.shutdown()
@@ -61,17 +58,27 @@ def run_job(main: Callable[..., None]) -> None:
     os._exit(0)
 
 
-def _add_option(parser: argparse.ArgumentParser, parameter: inspect.Parameter) -> None:
-    kind = next(iter(get_args(parameter.annotation)), parameter.annotation)
-    required = parameter.default is inspect.Parameter.empty
-    is_list = get_origin(parameter.annotation) is list
-    parser.add_argument(
-        f"--{parameter.name.replace('_', '-')}",
-        type=kind,
-        nargs="*" if is_list else None if required else "?",
-        required=required,
-        default=None if required else parameter.default,
-    )
+def _arguments(
+    step: Callable[..., None], settings: dict[str, Any], options: list[str]
+) -> dict[str, Any]:
+    settings = settings | {
+        "config": Config.from_slice(settings["config"]),
+        "spectrum": tuple(map(Imt.parse, settings.get("spectrum", ()))),
+    }
+    parser, given = argparse.ArgumentParser(), {}
+    for name, parameter in inspect.signature(step).parameters.items():
+        if name in settings:
+            given[name] = Path(settings[name]) if parameter.annotation is Path else settings[name]
+            continue
+        required = parameter.default is inspect.Parameter.empty
+        is_list = get_origin(parameter.annotation) is list
+        parser.add_argument(
+            f"--{name}",
+            type=next(iter(get_args(parameter.annotation)), parameter.annotation),
+            nargs="*" if is_list else None if required else "?",
+            required=required,
+        )
+    return given | vars(parser.parse_args(options))
 
 
 def _log_to(path: Path) -> None:
@@ -84,3 +91,7 @@ def _log_to(path: Path) -> None:
     file.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
     logging.getLogger().addHandler(file)
     logging.captureWarnings(True)
+
+
+if __name__ == "__main__":
+    main()

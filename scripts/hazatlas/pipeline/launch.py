@@ -1,75 +1,94 @@
-"""What the Snakefile does before its first rule."""
+"""What the Snakefile needs: the run's start, each rule's settings, and the command of a job."""
 
 import logging
 import shlex
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from snakemake.exceptions import IncompleteCheckpointException
-
 from hazatlas.config.load import load_config
 from hazatlas.core.errors import InputError, explain_os_error
-from hazatlas.core.notices import show_notices
-from hazatlas.core.paths import SCRIPTS
+from hazatlas.core.notices import notices_shown, show_notices
+from hazatlas.core.paths import PACKAGE
 from hazatlas.core.surroundings import use_own_libraries
 from hazatlas.pipeline import snakemake_private as private
 from hazatlas.pipeline.locks import claim_folder
 from hazatlas.pipeline.run import Run
+from hazatlas.pipeline.settings import describe_rule, mend_times, store_settings
+from hazatlas.pipeline.store.notices import store_rules
 
-SMALLEST_MEGABYTES = 1000  # on a cluster node, a job also carries two Snakemake processes
+
+class Launch:
+    """Reads the config. The leading process also checks all input, and claims the folder."""
+
+    def __init__(self, workflow: Any, rules: Any) -> None:
+        self._workflow, self._rules = workflow, rules
+        self._settings: dict[str, str] = {}
+        self.notices: tuple[str, ...] = ()  # of the checks
+        show_notices()
+        logging.getLogger("hazatlas").propagate = False  # Snakemake would print each one again
+        with _errors_in_one_line():
+            use_own_libraries()
+            self.run = Run(load_config(*private.config_of(workflow)))
+            if private.is_leading(workflow):
+                self._start(dry_run=private.is_dry_run(workflow))
+
+    def settings_of(self, rule: str) -> Callable[[Any], str]:
+        """The input that holds a rule's params, and is renewed exactly when the rule must rerun."""
+
+        def settings_file(wildcards: Any) -> str:
+            if not private.is_leading(self._workflow):
+                return self.run.settings_file(rule)
+            if rule not in self._settings:
+                with _errors_in_one_line():
+                    self._store(rule, for_real=private.is_executing(self._workflow))
+            return self._settings[rule]
+
+        return settings_file
+
+    def _start(self, dry_run: bool) -> None:
+        from hazatlas.pipeline.preflight import preflight
+
+        if self.run.missing_data and not dry_run:
+            self.run.fetch_data()
+        preflight(self.run)
+        self.notices = tuple(notices_shown())
+        if not dry_run:
+            claim_folder(Path(self.run.folder), take_over="--unlock" in sys.argv)
+            private.keep_finished(list(Path(self.run.work, "curves").glob("r*.npz")))
+
+    def _store(self, rule: str, for_real: bool) -> None:
+        if for_real and not self._settings:
+            mend_times(self.run)
+        params = getattr(self._rules, rule).params.items()
+        values = {name: value(None) if callable(value) else value for name, value in params}
+        settings = describe_rule(self.run, values)
+        self._settings[rule] = str(store_settings(self.run, rule, settings, for_real))
+        if for_real:
+            store_rules(Path(self.run.work), self._settings)
 
 
-def launch(workflow: Any) -> Run:
-    """Read the config. In the leading process, also check all input and claim the folder."""
-    show_notices()
-    logging.getLogger("hazatlas").propagate = False  # Snakemake would print each notice again
+def shell_prefix() -> str:
+    """Defines `step SETTINGS ...`, which runs a job in this Python and library, on one thread."""
+    variables = (
+        f"PYTHONPATH={shlex.quote(str(PACKAGE.parent))}${{PYTHONPATH:+:$PYTHONPATH}}",
+        "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 NUMBA_NUM_THREADS=1",
+        # GDAL would stamp each GeoPackage with the time, and two runs' sums would differ.
+        "OGR_CURRENT_DATE=1970-01-01T00:00:00.000Z",
+    )
+    command = (
+        f'{" ".join(variables)} {shlex.quote(sys.executable)} -P -m hazatlas.pipeline.job "$@"'
+    )
+    return f"set -euo pipefail; step() {{ {command}; }}; ".replace("{", "{{").replace("}", "}}")
+
+
+@contextmanager
+def _errors_in_one_line() -> Iterator[None]:
     try:
-        use_own_libraries()
-        run = Run(load_config(*private.config_of(workflow)))
-        if private.is_leading(workflow):
-            from hazatlas.pipeline.preflight import preflight
-
-            preflight(run)
-            if not private.is_dry_run(workflow):
-                claim_folder(Path(run.folder), take_over="--unlock" in sys.argv)
-                private.keep_finished(list(Path(run.work, "curves").glob("r*.npz")))
+        yield
     except InputError as error:
         sys.exit(f"Error: {error}")
     except OSError as error:
         sys.exit(f"Error: {explain_os_error(error)}")
-    return run
-
-
-def shell_prefix() -> str:
-    """Defines `job SCRIPT ...`, which runs a script of scripts/ in this Python, on one thread."""
-    python, scripts = shlex.quote(sys.executable), shlex.quote(str(SCRIPTS))
-    threads = "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 NUMBA_NUM_THREADS=1"
-    # GDAL would stamp each GeoPackage with the time, and two runs' sums would differ.
-    variables = f"{threads} OGR_CURRENT_DATE=1970-01-01T00:00:00.000Z"
-    prefix = f'set -euo pipefail; job() {{ {variables} {python} {scripts}/"$1".py "${{@:2}}"; }}; '
-    return prefix.replace("{", "{{").replace("}", "}}")
-
-
-def memory(megabytes: float | Callable[[Any], float]) -> Callable[..., int]:
-    """A rule's `mem_mb`, doubled at each retry."""
-    return _growing(megabytes, lambda value: max(value, SMALLEST_MEGABYTES))
-
-
-def minutes(seconds: float | Callable[[Any], float] = 0.0, margin: float = 5) -> Callable[..., int]:
-    """A rule's `runtime`: three times its estimate and `margin` minutes, doubled at each retry."""
-    return _growing(seconds, lambda value: margin + 3 * value / 60)
-
-
-def _growing(
-    estimate: float | Callable[[Any], float], convert: Callable[[float], float]
-) -> Callable[..., int]:
-    def resource(wildcards: Any, attempt: int) -> int:
-        try:
-            value = estimate(wildcards) if callable(estimate) else estimate
-        except IncompleteCheckpointException:
-            value = 0.0  # no plan yet; the job is made anew, with its resources, once there is one
-        return round(convert(value) * 2 ** (attempt - 1))
-
-    return resource

@@ -34,9 +34,10 @@ def build_mask(grid: Grid, settings: MaskSettings | None, model: HazardModel | N
     if settings.within_zones and model:
         mask &= _burn(grid, zone_polygons(model.sources), all_touched=False)
     if not mask.any():
+        shown = ", ".join(map(str, filter(None, [*settings.countries, settings.file]))) or "zones"
         raise InputError(
-            "No cell lies in the mask. Check that the bounds are west, south, east, north, "
-            "and name the countries that they cover, or set the mask to null.",
+            f"No cell lies in the mask ({shown}). Check that the bounds are west, south, east, "
+            "north, and name the countries that they cover, or set the mask to null.",
             place="grid.mask",
         )
     return mask

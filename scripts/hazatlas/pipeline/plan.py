@@ -1,17 +1,21 @@
 """The plan of a run: its grid, the cells to compute, and their tiles."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
-from hazatlas.core.arrays import Bools, Ints
+from hazatlas.core.arrays import Bools, Floats, Ints
 from hazatlas.core.grid import Grid
+from hazatlas.core.sites import Ground, Sites
 from hazatlas.files.archive import Archive, write_archive
 
 BLOCK_SIDE = 64  # cells; the engine is quickest on compact blocks
-_SCALARS = ("origin", "tables_seconds", "tables_bytes")
+_SCALARS = ("origin", "tables_seconds")
+Stored = TypeVar("Stored", bound=Archive)
 
 
 @dataclass(frozen=True)
@@ -38,9 +42,32 @@ class Plan:
     grid: Grid
     mask: Bools  # [row, column]
     tiles: dict[str, Tile]
-    origin: str  # a hash of the grid and the model
-    tables_seconds: float  # estimates
-    tables_bytes: float
+    origin: str = ""  # a hash of the cells and the model
+    tables_seconds: float = 0.0  # estimated
+    # The site parameters that differ from cell to cell, for the masked cells in ascending order.
+    own: dict[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def masked(self) -> Ints:
+        """The numbers of all the cells to compute, ascending."""
+        return np.flatnonzero(self.mask)
+
+    def centres(self, cells: Ints) -> tuple[Floats, Floats]:
+        """The longitudes and latitudes of some cells."""
+        return self.grid.centres(cells)
+
+    def sites(self, ground: Ground, cells: Ints | None = None) -> Sites:
+        """Some cells, or all, each on its own ground as far as it has one."""
+        cells = self.masked if cells is None else cells
+        own = {name: values[self.masked.searchsorted(cells)] for name, values in self.own.items()}
+        return Sites.on(ground, *self.centres(cells)).with_ground(**own)
+
+    def open_tile(self, kind: type[Stored], path: Path) -> Stored:
+        """A stored file of a tile, once it is known to have been made under this plan."""
+        stored = kind(path)
+        if stored.header["origin"] != self.origin_of(path.stem):
+            raise stored.set_aside("This tile belongs to another grid, model or place.")
+        return stored
 
     def origin_of(self, name: str) -> str:
         """What the stored files of a tile must carry, to be merged under this plan."""
@@ -63,9 +90,11 @@ class Plan:
         """Store the plan."""
         tiles = [asdict(tile) for tile in self.tiles.values()]
         header: dict[str, object] = {"grid": asdict(self.grid), "tiles": tiles}
-        header |= {name: getattr(self, name) for name in _SCALARS}
+        header |= {name: getattr(self, name) for name in _SCALARS} | {"own": list(self.own)}
         with write_archive(path, header) as add:
             add("mask", np.packbits(self.mask, axis=1))
+            for name, values in self.own.items():
+                add(f"own/{name}", values)
 
     @classmethod
     def load(cls, path: Path | str) -> "Plan":
@@ -75,4 +104,5 @@ class Plan:
         mask = np.unpackbits(archive.array("mask"), axis=1, count=grid.columns).view(bool)
         tiles = [Tile(**fields) for fields in archive.header["tiles"]]
         scalars = {name: archive.header[name] for name in _SCALARS}
-        return cls(grid, mask, {tile.name: tile for tile in tiles}, **scalars)
+        own = {name: archive.array(f"own/{name}") for name in archive.header.get("own", ())}
+        return cls(grid, mask, {tile.name: tile for tile in tiles}, own=own, **scalars)

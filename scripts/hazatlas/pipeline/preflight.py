@@ -4,21 +4,20 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from hazatlas.config.unused import name_unused_keys
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
-from hazatlas.core.sites import Ground, Sites
+from hazatlas.core.sites import Sites
+from hazatlas.datasets.load import load_sites
 from hazatlas.hazard.validity import site_notices
 from hazatlas.model.hazard_model import HazardModel, check_periods
 from hazatlas.outputs.export.preflight import check_exports
+from hazatlas.pipeline.italian_defaults import name_italian_defaults
 from hazatlas.pipeline.plan import Plan
 from hazatlas.pipeline.run import Run
 from hazatlas.pipeline.steps.products.registry import catalog
 from hazatlas.pipeline.tiling import make_plan
 from hazatlas.readers.backbone import read_backbone
-from hazatlas.readers.site_list import read_sites
 
 
 @dataclass(frozen=True)
@@ -36,9 +35,9 @@ def preflight(run: Run) -> Checked:
     model = None if run.missing_data else run.model
     name_unused_keys(config)
     _check_colormap(config.figures.colormap)
-    ground = model.ground if model else Ground(float("nan"))
-    sites = read_sites(config.sites, ground, config.tables) if config.sites else None
+    sites = load_sites(config, model) if config.sites else None
     if model:
+        name_italian_defaults(config, model)
         check_periods(model, run.spectrum, "imts")
         for product in run.products:
             catalog(product).check(config, model, run.spectrum)
@@ -51,7 +50,7 @@ def preflight(run: Run) -> Checked:
     if model:
         config.tables.name_unused()
     check_exports(config, [layer for product in run.map_products for layer in run.layers(product)])
-    plan = make_plan(config.grid, model, len(run.spectrum)) if config.grid else None
+    plan = make_plan(config, model) if config.grid else None
     if model:
         _say_where_the_model_fails(model, config.imts, sites, plan)
     return Checked(model, plan, sites)
@@ -62,8 +61,7 @@ def _say_where_the_model_fails(
 ) -> None:
     notices = site_notices(model, sites, imts) if sites else []
     if plan:
-        cells = np.flatnonzero(plan.mask)
-        sample = Sites.on(model.ground, *plan.grid.centres(cells[:: 1 + cells.size // 2000]))
+        sample = plan.sites(model.ground, plan.masked[:: 1 + plan.masked.size // 2000])
         notices += site_notices(model, sample, imts, cells=True)
     for notice in notices:
         logging.getLogger(__name__).warning("%s", notice)

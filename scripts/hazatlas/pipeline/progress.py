@@ -1,28 +1,25 @@
-"""Snakemake's output as a progress bar on a terminal, and as plain lines anywhere else."""
+"""A run's progress as a bar on a terminal, and as plain lines anywhere else."""
 
-import re
 import time
 from pathlib import Path
-from typing import Self, TextIO
+from typing import Any, Self, TextIO
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+from snakemake_interface_logger_plugins.common import LogEvent
 
 from hazatlas.core.errors import InputError
 from hazatlas.pipeline.cost import JOB_SECONDS, describe_duration
 from hazatlas.pipeline.plan import Plan
 from hazatlas.pipeline.run import Run
+from snakemake_logger_plugin_hazatlas import LISTENERS
 
-_STARTED = re.compile(r"(?:local)?(?:rule|checkpoint) (\w+):")
-_DETAIL = re.compile(r"    (jobid|wildcards): (?:tile=)?(\S+)")
-_FINISHED = re.compile(r"Finished jobid: (\d+) \(Rule: (\w+)\)")
-_STEPS = re.compile(r"(\d+) of (\d+) steps")
 _FOR_THE_USER = ("Error: ", "Note: ")
 _LINES_KEPT = 25  # to show when Snakemake itself fails
 
 
 class RunMonitor:
-    """Reads Snakemake's lines. Time left weighs the tables and each tile by the plan's estimate."""
+    """The time left weighs the tables and each tile by the plan's estimate."""
 
     def __init__(self, run: Run, console: TextIO) -> None:
         self.finished = 0
@@ -38,37 +35,39 @@ class RunMonitor:
             disable=not console.isatty(),
         )
         self._task = self._bar.add_task("Checking the input", total=None, left="")
-        self._job, self._last = "", ""
-        self._tiles: dict[str, str] = {}  # by job id
+        self._last = ""
+        self._jobs: dict[int, str] = {}  # the rule and its wildcards, by id
         self._pending: dict[str, float] | None = None  # seconds, by tile and for the tables
         self._done_seconds = 0.0
         self._shown: set[str] = set()
         self._recent: list[str] = []
 
     def __enter__(self) -> Self:
+        LISTENERS.append(self.follow)
         self._bar.start()
         return self
 
     def __exit__(self, *exception: object) -> None:
+        LISTENERS.remove(self.follow)
         self._bar.stop()
 
     def read(self, line: str) -> None:
-        """Take one line of standard error."""
+        """Take one line of standard error, and pass on our own notices and errors."""
         self._recent = [*self._recent[1 - _LINES_KEPT :], line]
         if line.startswith(_FOR_THE_USER):
             self._show_once(line)
-        elif match := _STARTED.fullmatch(line):
-            if match[1] in ("build_tables", "hazard_tile") and self._pending is None:
-                self._pending = self._planned_seconds(with_tables=match[1] == "build_tables")
-        elif match := _DETAIL.match(line):
-            if match[1] == "jobid":
-                self._job = match[2]
-            else:
-                self._tiles[self._job] = match[2]
-        elif match := _FINISHED.search(line):
-            self._finish(match[2], self._tiles.get(match[1], ""))
-        elif match := _STEPS.match(line):
-            self._advance(int(match[1]), int(match[2]))
+
+    def follow(self, record: Any) -> None:
+        """Take one of the events that Snakemake gives to logger plug-ins."""
+        event = getattr(record, "event", None)
+        if event == LogEvent.JOB_INFO:
+            self._jobs[record.jobid] = " ".join([record.rule_name, *record.wildcards.values()])
+            if record.rule_name in ("build_tables", "hazard_tile") and self._pending is None:
+                self._pending = self._planned_seconds(record.rule_name == "build_tables")
+        elif event == LogEvent.JOB_FINISHED:
+            self._finish(self._jobs.get(record.job_id, ""))
+        elif event == LogEvent.PROGRESS:
+            self._advance(record.done, record.total)
 
     def explain_failure(self) -> None:
         """Show Snakemake's last words, unless a job has given the cause."""
@@ -91,9 +90,9 @@ class RunMonitor:
                 pending[f"hazard_tile {name}"] = tile.seconds
         return pending
 
-    def _finish(self, rule: str, tile: str) -> None:
+    def _finish(self, job: str) -> None:
         self.finished += 1
-        self._last = f"{rule} {tile}".strip()
+        self._last = job
         self._done_seconds += JOB_SECONDS + (self._pending or {}).pop(self._last, 0.0)
 
     def _advance(self, done: int, total: int) -> None:

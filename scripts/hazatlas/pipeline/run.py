@@ -1,27 +1,25 @@
-"""A run as the Snakefile sees it: its folders, products, outputs and tasks."""
+"""A run as the Snakefile sees it: its folders, products, inputs and outputs."""
 
-import hashlib
-import json
-from collections.abc import Callable, Iterable
-from functools import cache, cached_property
+from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hazatlas.config.load import input_paths
 from hazatlas.config.schema import Config
-from hazatlas.core.fingerprint import code_digest, file_digest
+from hazatlas.config.soil import SoilSettings
 from hazatlas.core.measures import Imt
-from hazatlas.core.paths import PACKAGE, RESOURCES, SCRIPTS
 from hazatlas.datasets.load import load_job, load_model, load_plugins
 from hazatlas.gmm.registry import registered_files
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.outputs.layers import Layer, MapFigure
+from hazatlas.pipeline.inputs import files_read_by, with_side_files
 from hazatlas.pipeline.steps.products.registry import MAP_PRODUCTS, catalog
 
 if TYPE_CHECKING:
     from hazatlas.readers.openquake.job import Job
 
-_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+_SHORT_LIST_BYTES = 20_000  # some hundred sites
 
 
 class Run:
@@ -33,6 +31,8 @@ class Run:
         self.work = f"{self.folder}/work"
         self.products = [product for product in MAP_PRODUCTS if product in config.products]
         self.map_products = self.products if config.grid else []
+        plugins = config.model.plugins
+        self._plugin_files = files_read_by(lambda: load_plugins(config.model)) if plugins else []
 
     @cached_property
     def model(self) -> HazardModel:
@@ -53,6 +53,32 @@ class Run:
         """Those not fetched yet."""
         return [path for path in self.data_files if not path.exists()]
 
+    def fetch_data(self) -> None:
+        """Fetch them."""
+        from hazatlas.datasets.eshm13.files import fetch_data
+
+        assert self.config.model.eshm13 is not None
+        fetch_data(self.config.model.eshm13)
+
+    @property
+    def has_many_sites(self) -> bool:
+        """Whether the named sites are so many that their job needs a measured time limit."""
+        return bool(self.config.sites and self.config.sites.stat().st_size > _SHORT_LIST_BYTES)
+
+    @cached_property
+    def soil_sites(self) -> range:
+        """The numbers of the sites of a soil study."""
+        from hazatlas.readers.study_sites import study_sites
+
+        return range(len(study_sites(self.config)) if "soil" in self.config.products else 0)
+
+    @cached_property
+    def soil_profiles(self) -> range:
+        """The numbers of the profiles of a Level 3 soil map."""
+        from hazatlas.readers.study_sites import map_sites
+
+        return range(len(map_sites(self.config)) if self.config.soil.map_level == 3 else 0)
+
     @cached_property
     def spectrum(self) -> tuple[Imt, ...]:
         """All the intensity measures that are computed: the config's and the model's own."""
@@ -64,15 +90,21 @@ class Run:
             own = tuple(imt for imt in self.model.imts if imt.is_spectral)
         return tuple(sorted({*self.config.imts, *own}))
 
-    @cached_property
+    @property
     def surface(self) -> str:
         """The soil of a soil map in words; empty where the maps stand on one ground."""
         return self.config.soil.map_note
 
-    @property
-    def model_keys(self) -> tuple[str, ...]:
-        """The config keys that `load_model` reads."""
-        return ("model", "vs30", "accuracy", *["tables"] * bool(self.config.model.rates))
+    def params(self, *keys: str) -> dict[str, Any]:
+        """Config keys as a rule's params. `model` brings all the keys that `load_model` reads."""
+        if "model" in keys:
+            keys += ("vs30", "accuracy", *["tables"] * bool(self.config.model.rates))
+        return {key: getattr(self.config, key) for key in keys}
+
+    def cell_params(self) -> dict[str, Any]:
+        """The params that fix the cells and their ground. A Level 1 soil map sets their Vs30."""
+        soil = self.config.soil.only("map") if self.config.soil.map_level == 1 else SoilSettings()
+        return self.params("model", "grid") | {"soil": soil}
 
     def layers(self, product: str) -> list[Layer]:
         """The maps of a product."""
@@ -110,75 +142,22 @@ class Run:
         """A job's measured time and memory."""
         return f"{self.folder}/benchmarks/{name}.tsv"
 
-    def input_files(self, *keys: str) -> list[Path]:
-        """The user's files behind some config keys."""
-        named = list(input_paths([getattr(self.config, key) for key in keys]))
-        if "model" in keys:
-            named += self._files_read_by_model
-        return sorted({file for path in named for file in _files_of(path)})
+    def settings_file(self, rule: str) -> str:
+        """A rule's stored params."""
+        return f"{self.work}/settings/{rule}.json"
 
-    def task(self, script: str, *keys: str, code: Iterable[Path] = ()) -> Callable[[Any], str]:
-        """The param that a job is called with, which changes exactly when the job must rerun.
+    def input_files(self, values: Mapping[str, Any]) -> list[Path]:
+        """The user's files behind the values of some config keys."""
+        named = list(input_paths(values))
+        if "model" in values:
+            named += self._job.files if self._job else []
+            named += [*self._plugin_files, *registered_files()] if self._plugin_files else []
+        if "soil" in values and values["soil"].records:
+            from hazatlas.readers.records import record_files
 
-        It holds the config `keys`, and hashes of the files that they name, of the script with
-        all that it imports, and of `code`. The key `model` brings along all of `model_keys`,
-        and the name `surface` brings the text of that name.
-        """
-
-        @cache
-        def text() -> str:
-            wanted = [key for key in keys if key != "surface"]
-            wanted += self.model_keys if "model" in keys else ()
-            files = [SCRIPTS / f"{script}.py", *code, *(_model_code() if "model" in keys else ())]
-            task = {
-                "config": self.config.slice(*wanted),
-                "spectrum": " ".join(str(imt.period) for imt in self.spectrum),
-                "surface": self.surface if "surface" in keys else "",
-                "inputs": _digest([_cached_digest(path) for path in self.input_files(*wanted)]),
-                "code": code_digest(*files),
-            }
-            return json.dumps(task | {"origin": _digest(task)})
-
-        # A function, since Snakemake would read the braces of a text as wildcards.
-        return lambda wildcards: text()
-
-    def product_task(self, script: str, product: str, *keys: str) -> Any:
-        """`task` for a script that is given its product by name."""
-        code = [
-            PACKAGE / f"pipeline/steps/products/{product}.py",
-            *(RESOURCES / "codes").glob("*.csv"),
-        ]
-        return self.task(script, *catalog(product).KEYS, *keys, code=code)
+            named += record_files(values["soil"].records, self.config.tables)
+        return list(dict.fromkeys(file for path in named for file in with_side_files(path)))
 
     @cached_property
     def _job(self) -> "Job | None":
         return load_job(self.config) if self.config.model.job else None
-
-    @cached_property
-    def _files_read_by_model(self) -> list[Path]:
-        """Those that the job and the plug-ins name, and the config does not."""
-        files = list(self._job.files) if self._job else []
-        if self.config.model.plugins:
-            load_plugins(self.config.model)
-            files += registered_files()
-        return files
-
-
-def _model_code() -> list[Path]:
-    """What a model is made of without importing it by name."""
-    tables = [path for name in ("gmm", "italy") for path in (RESOURCES / name).rglob("*.*")]
-    return [*(PACKAGE / "gmm").glob("*.py"), *tables]
-
-
-def _files_of(path: Path) -> list[Path]:
-    if path.is_dir():
-        return [file for file in path.rglob("*") if file.is_file()]
-    parts = _SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else ()
-    return [path, *filter(Path.exists, map(path.with_suffix, parts))]
-
-
-def _digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
-
-
-_cached_digest = cache(file_digest)

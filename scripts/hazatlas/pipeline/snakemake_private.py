@@ -1,8 +1,12 @@
 """All that hazatlas knows of Snakemake beyond its documented interfaces."""
 
 import base64
+import io
+from contextlib import redirect_stderr
 from pathlib import Path
 from typing import Any
+
+from hazatlas.core.errors import InputError
 
 _MARKS = Path(".snakemake", "incomplete")
 
@@ -20,6 +24,29 @@ def is_leading(workflow: Any) -> bool:
 def is_dry_run(workflow: Any) -> bool:
     """Whether `--dry-run` was given."""
     return workflow.output_settings.dryrun
+
+
+def is_executing(workflow: Any) -> bool:
+    """Whether jobs will run, as they do not under `--summary` or `--dag`. Known after parsing."""
+    return workflow.execution_settings is not None and not is_dry_run(workflow)
+
+
+def options_of(arguments: list[str]) -> Any:
+    """The command line as Snakemake reads it, with what its profiles add."""
+    from snakemake.cli import parse_args
+
+    with redirect_stderr(io.StringIO()) as said:  # it names the profiles, and will again
+        try:
+            return parse_args(arguments)[1]
+        except SystemExit:
+            raise InputError(said.getvalue().strip().splitlines()[-1]) from None
+
+
+def finds_profile(name: str) -> bool:
+    """Whether the working folder, the user or the site has a profile of this name."""
+    from snakemake.cli import get_profile_dir
+
+    return get_profile_dir(name) is not None
 
 
 def keep_finished(tiles: list[Path]) -> None:

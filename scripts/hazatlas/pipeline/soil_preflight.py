@@ -1,4 +1,4 @@
-"""The checks of a soil study or map that can be made before work starts, and their cost."""
+"""The checks of a soil study or map that can be made before work starts."""
 
 import logging
 from collections.abc import Collection
@@ -22,7 +22,6 @@ from hazatlas.soil.hazard.site import StudySite
 logger = logging.getLogger(__name__)
 
 SOFTEST_ROCK, ROCK = 750.0, 850.0  # m/s
-SECONDS_PER_ANALYSIS, SECONDS_PER_SITE = 0.003, 8.0
 
 
 def check(config: Config, model: HazardModel) -> None:
@@ -42,20 +41,6 @@ def check(config: Config, model: HazardModel) -> None:
     if analysed := sites + (map_sites(config) if soil.map and soil.map.level == 3 else []):
         load_records(soil, config.tables)
         name_unused_profiles(soil, config.tables, {site.profile.name for site in analysed})
-
-
-def soil_seconds(config: Config, n_sites: int) -> float:
-    """About the CPU time of the site response, with 20 records. Few sites may have a profile."""
-    count = min(n_sites, len(study_sites(config))) if "soil" in config.products else 0
-    if config.soil.map and config.soil.map.level == 3:
-        count += len(map_sites(config))
-    return count * site_seconds(config)
-
-
-def site_seconds(config: Config) -> float:
-    """About the CPU time of one site's analyses."""
-    analyses = config.soil.simulations * config.soil.stochastic_motions
-    return SECONDS_PER_SITE + SECONDS_PER_ANALYSIS * analyses
 
 
 def _check_study(
@@ -96,6 +81,10 @@ def _check_map(
 
     if config.grid is None:
         raise InputError("A soil map needs a `grid`. Set one, or remove this.", place="soil.map")
+    if settings.vs30_step_percent:
+        logger.warning(
+            "soil.map.vs30_step_percent has no effect: every cell keeps its own Vs30. Remove it."
+        )
     if settings.level == 1:
         _check_site_term(model)
     else:

@@ -107,6 +107,11 @@ def read_records(
     return motions
 
 
+def record_files(folder: Path, options: TableOptions | None = None) -> list[Path]:
+    """The files that `read_records` reads. A catalogue may list some outside the folder."""
+    return sorted(_find(folder, options)[0]) if folder.is_dir() else []
+
+
 def read_record(
     path: Path | str,
     units: str | None = None,

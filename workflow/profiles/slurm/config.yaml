@@ -2,7 +2,7 @@
 # Memory and time come from each rule's estimate, and double at each retry.
 executor: slurm
 jobs: 100 # queued or running at once
-cores: 1 # of one job; more run the tiles of a group side by side
+cores: 1 # of one job; the plug-in runs the tiles of a group one after another
 retries: 2
 keep-going: true
 rerun-incomplete: true
@@ -14,7 +14,6 @@ latency-wait: 60 # seconds for another node's files to appear
 groups:
   hazard_tile: hazard
   soil_tile: soil
-  soil_level1_tile: soil
   pot_tile: products
   ec8_tile: products
   risk_tile: products

@@ -72,6 +72,7 @@ def write_atlas(
         model=model.name,
         ground=run.ground if layers else "",
         limits=[*model.limits, *_own_limits(grid, catalog["charts"], run.site_count)],
+        notices=model.notices,
         credits=[*model.credits, *([CREDIT] if grid else [])],
         files=files,
         version=__version__,

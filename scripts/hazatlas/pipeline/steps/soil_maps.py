@@ -1,6 +1,5 @@
-"""The soil under every cell of a plan, sampled once a run."""
+"""Soil maps at Levels 0, 2 and 3. Level 1 is the hazard itself, on each cell's own Vs30."""
 
-import logging
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -9,17 +8,12 @@ import numpy as np
 from hazatlas.config.schema import Config
 from hazatlas.core.arrays import Floats
 from hazatlas.core.curves import Curves
-from hazatlas.core.errors import InputError
-from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
 from hazatlas.files.archive import Archive, write_archive
-from hazatlas.hazard.engine import hazard_curves
-from hazatlas.hazard.levels import choose_levels
-from hazatlas.model.hazard_model import HazardModel
 from hazatlas.pipeline.plan import Plan
 from hazatlas.pipeline.store.curve_tiles import CurveTile, write_curve_tile
 from hazatlas.pipeline.store.soil import load_analyses
-from hazatlas.pipeline.store.tables import load_tables, write_tables
+from hazatlas.pipeline.tiling import check_soil_cover
 from hazatlas.readers.soil_map import sample_soil
 from hazatlas.readers.study_sites import map_sites
 from hazatlas.soil.hazard.amplification import (
@@ -30,75 +24,27 @@ from hazatlas.soil.hazard.amplification import (
 from hazatlas.soil.hazard.convolution import NONLINEAR_STEP, convolve, surface_levels
 from hazatlas.soil.hazard.level0 import ag_and_f0, code_factors, ground_types
 
-logger = logging.getLogger(__name__)
 
-
-def store_soil_cells(config: Config, plan: Plan, out: Path) -> None:
-    """Store the arrays `<tile>/<name>`, in the order of the tile's cells."""
-    settings = config.soil.map
+def cell_data(config: Config, plan: Path, out: Path) -> None:
+    """Sample the soil once a run: the arrays `<tile>/<name>`, in the order of the tile's cells."""
+    settings, planned = config.soil.map, Plan.load(plan)
     assert settings is not None
     profiles = [site.name for site in map_sites(config)] if settings.level == 3 else []
-    cells = [plan.cells(tile) for tile in plan.tiles.values()]
-    soil = sample_soil(settings, *plan.grid.centres(np.concatenate(cells)), profiles)
-    missing = np.isnan(next(iter(soil.values())))
-    if missing.all():
-        raise InputError(
-            "No cell centre has soil data. Check the files' CRS and `grid.bounds`, "
-            "or choose a finer `grid.spacing`.",
-            place="soil.map",
-        )
-    if missing.any():
-        message = "%d of %d cells have no soil data, and are no-data in every map."
-        logger.warning(message, missing.sum(), missing.size)
+    cells = [planned.cells(tile) for tile in planned.tiles.values()]
+    soil = sample_soil(settings, *planned.centres(np.concatenate(cells)), profiles)
+    check_soil_cover(next(iter(soil.values())), "soil.map")
     ends = np.cumsum([own.size for own in cells])[:-1]
     with write_archive(out, {"names": list(soil)}) as add:
         for name, values in soil.items():
-            for tile, part in zip(plan.tiles, np.split(values, ends), strict=True):
+            for tile, part in zip(planned.tiles, np.split(values, ends), strict=True):
                 add(f"{tile}/{name}", part)
 
 
-def store_level1_tables(
-    model: HazardModel, imts: tuple[Imt, ...], config: Config, plan: Plan, soil: Path, out: Path
+def surface_tile(
+    config: Config, plan: Path, rock: Path, soil: Path, analyses: list[Path], out: Path
 ) -> None:
-    """Build the tables of every ground on the map."""
-    if config.soil.map and config.soil.map.vs30_step_percent:
-        logging.getLogger(__name__).warning(
-            "soil.map.vs30_step_percent has no effect: every cell keeps its own Vs30. Remove it."
-        )
-    stored = Archive(soil)
-    cells = np.concatenate([plan.cells(tile) for tile in plan.tiles.values()])
-    vs30 = np.concatenate([stored.array(f"{tile}/vs30") for tile in plan.tiles])
-    sites = _on_soil(model, *plan.grid.centres(cells), vs30)
-    write_tables(model, imts, choose_levels(model, imts), sites, out)
-    # Compile the kernels before the tiles need them.
-    hazard_curves(load_tables(out), sites.take(np.flatnonzero(~np.isnan(vs30))[:1]))
-
-
-def store_level1_tile(
-    config: Config, plan: Plan, tile: str, tables_folder: Path, soil: Path, out: Path
-) -> None:
-    """Compute and store the curves of one tile, each cell on its own Vs30."""
-    tables, vs30 = load_tables(tables_folder), Archive(soil).array(f"{tile}/vs30")
-    cells = list(plan.blocks(plan.tiles[tile]))
-    parts = np.split(vs30, np.cumsum([block.size for block in cells])[:-1])
-    blocks = (
-        _on_soil(tables.model, *plan.grid.centres(block), part)
-        for block, part in zip(cells, parts, strict=True)
-    )
-    write_curve_tile(out, ((s, hazard_curves(tables, s)) for s in blocks), plan.origin_of(tile))
-
-
-def _on_soil(model: HazardModel, lon: Floats, lat: Floats, vs30: Floats) -> Sites:
-    return Sites.on(model.ground, lon, lat).with_ground(vs30=vs30.astype(float))
-
-
-def store_surface_tile(
-    config: Config, plan: Plan, rock: Path, soil: Path, analyses: Sequence[Path], out: Path
-) -> None:
-    """Levels 0, 2 and 3. `analyses` are those of each profile of a Level 3 map."""
-    tile, stored = CurveTile(rock), Archive(soil)
-    if tile.origin != plan.origin_of(rock.stem):
-        raise tile.set_aside("This tile belongs to another grid, model or place.")
+    """Turn a tile of rock curves into surface curves. Level 3 has `analyses` for each profile."""
+    tile, stored = Plan.load(plan).open_tile(CurveTile, rock), Archive(soil)
     values = {name: stored.array(f"{rock.stem}/{name}") for name in stored.header["names"]}
     quadratic = config.soil.regression == "quadratic"
     functions = [

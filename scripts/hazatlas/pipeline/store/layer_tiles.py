@@ -27,14 +27,12 @@ def merged_layers(
     folder: Path, plan: Plan, layers: Sequence[Layer]
 ) -> Iterator[tuple[Layer, Singles]]:
     """Each layer with its values [band, cell], for the masked cells in ascending order."""
-    masked = np.flatnonzero(plan.mask)
+    masked = plan.masked
     positions = {name: masked.searchsorted(plan.cells(tile)) for name, tile in plan.tiles.items()}
     for group in _groups(layers, GROUP_VALUES // masked.size):
         merged = [np.empty((len(layer.bands) or 1, masked.size), np.float32) for layer in group]
         for name, where in positions.items():
-            tile = Archive(folder / f"{name}.npz")
-            if tile.header["origin"] != plan.origin_of(name):
-                raise tile.set_aside("This tile belongs to another grid, model or place.")
+            tile = plan.open_tile(Archive, folder / f"{name}.npz")
             for layer, values in zip(group, merged, strict=True):
                 values[:, where] = tile.array(layer.name)
         yield from zip(group, merged, strict=True)

@@ -20,11 +20,6 @@ READ_SECONDS_PER_BYTE = 1.5e-9
 ENGINE_START_SECONDS = 0.5
 
 
-def layer_keys(config: Config) -> list[str]:
-    """The config keys that `map_layers` reads."""
-    return ["grid", "products", *(key for name in _products(config) for key in catalog(name).KEYS)]
-
-
 def map_layers(config: Config, spectrum: tuple[Imt, ...]) -> list[Layer]:
     """Every map of a run."""
     return [layer for name in _products(config) for layer in catalog(name).layers(config, spectrum)]
@@ -44,21 +39,23 @@ def stored_curves(
 ) -> RunCurves:
     """The curves in the folder `tiles` and in `site_file`. A run has at least one of the two.
 
-    With the engine's `tables`, a few cells of a large rock map are computed again, if that is
+    With the engine's `tables`, a few cells of a large map are computed again, if that is
     quicker than reading every tile.
     """
     plan = Plan.load(plan_file) if plan_file else None
 
     def at_cells(cells: Ints, imts: Sequence[Imt]) -> Curves:
         assert plan is not None
-        if tables and not surface and _is_quicker_to_compute(plan, tiles, cells.size):
+        if tables and _is_quicker_to_compute(plan, tiles, cells.size):
             return _computed(tables, plan, cells).select(imts)
         blocks = (
             (numbers, curves)
             for name, tile in plan.tiles.items()
             if np.isin(plan.cells(tile), cells).any()
             for numbers, (_, curves) in zip(
-                plan.blocks(tile), _checked_tile(tiles, plan, name).blocks(imts), strict=True
+                plan.blocks(tile),
+                plan.open_tile(CurveTile, tiles / f"{name}.npz").blocks(imts),
+                strict=True,
             )
         )
         return _gather(cells, blocks)
@@ -92,14 +89,7 @@ def _computed(folder: Path, plan: Plan, cells: Ints) -> Curves:
     from hazatlas.pipeline.store.tables import load_tables
 
     tables = load_tables(folder)
-    return hazard_curves(tables, Sites.on(tables.model.ground, *plan.grid.centres(cells)))
-
-
-def _checked_tile(folder: Path, plan: Plan, name: str) -> CurveTile:
-    tile = CurveTile(folder / f"{name}.npz")
-    if tile.origin != plan.origin_of(name):
-        raise tile.set_aside("This stored file belongs to another tile or model.")
-    return tile
+    return hazard_curves(tables, plan.sites(tables.model.ground, cells))
 
 
 def _all_sites(stored: CurveTile) -> Sites:

@@ -88,12 +88,6 @@ def check(config: Config, model: HazardModel, spectrum: tuple[Imt, ...]) -> None
         )
 
 
-def seconds_per_cell(config: Config, spectrum: tuple[Imt, ...]) -> float:
-    """A rough CPU time. Finite ruptures, logic trees and faults cost far more than Italy."""
-    per_map = 2e-2 if config.model.job or config.model.eshm13 else 5e-5
-    return per_map * len(config.imts) * len(config.return_periods)
-
-
 def compute_layers(
     curves: Curves, sites: Sites, config: Config, model: Callable[[], HazardModel]
 ) -> dict[str, Floats]:

@@ -102,12 +102,6 @@ def needed_imts(config: Config, spectrum: Spectrum) -> Spectrum:
     return spectrum
 
 
-def seconds_per_cell(config: Config, spectrum: Spectrum) -> float:
-    """CPU time, as tests/benchmarks/ec8_fit.py measures it."""
-    fits = 1.6e-5 * (0.01 / config.ec8.fit.step) ** 1.5
-    return len(config.return_periods) * (fits + 2e-7 * len(spectrum))
-
-
 def check(config: Config, model: HazardModel, spectrum: Spectrum) -> None:
     """Refuse a spectrum that cannot give what the settings ask for."""
     settings, periods = config.ec8, np.array([imt.period for imt in spectrum])

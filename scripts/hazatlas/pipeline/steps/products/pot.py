@@ -58,11 +58,6 @@ def check(config: Config, model: HazardModel, spectrum: tuple[Imt, ...]) -> None
     """Any model's curves have a POT."""
 
 
-def seconds_per_cell(config: Config, spectrum: tuple[Imt, ...]) -> float:
-    """CPU time, for the estimates."""
-    return 1e-6 * len(config.imts) * (1 + len(config.return_periods))
-
-
 def _quantities(percentiles: Sequence[float]) -> dict[str, Layer]:
     statistics = {"pot_mean": "Expected POT"}
     statistics |= {percentile_quantity(p): f"{_ordinal(p)} percentile of POT" for p in percentiles}

@@ -79,11 +79,6 @@ def check(config: Config, model: HazardModel, spectrum: tuple[Imt, ...]) -> None
         )
 
 
-def seconds_per_cell(config: Config, spectrum: tuple[Imt, ...]) -> float:
-    """A rough CPU time."""
-    return 3e-5 * len(config.imts)
-
-
 def compute_layers(
     curves: Curves, sites: Sites, config: Config, model: Callable[[], HazardModel]
 ) -> dict[str, Floats]:

@@ -1,0 +1,104 @@
+"""Each job's memory and time limit, and the tiles, which are known only once there is a plan."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.store.timings import Timings
+
+JOB_MEGABYTES = 600  # Python, the libraries, and one block of curves
+SMALLEST_MEGABYTES = 1000  # on a cluster node, a job also carries two Snakemake processes
+
+Estimate = float | Callable[[Any], float]
+
+
+def memory(megabytes: Estimate) -> Callable[..., int]:
+    """A rule's `mem_mb`, doubled at each retry."""
+    return _growing(megabytes, lambda value: max(value, SMALLEST_MEGABYTES))
+
+
+def minutes(seconds: Estimate = 0.0, margin: float = 5) -> Callable[..., int]:
+    """A rule's `runtime`: three times its estimate and `margin` minutes, doubled at each retry."""
+    return _growing(seconds, lambda value: margin + 3 * value / 60)
+
+
+def _growing(estimate: Estimate, convert: Callable[[float], float]) -> Callable[..., int]:
+    def resource(wildcards: Any, attempt: int) -> int:
+        try:
+            value = estimate(wildcards) if callable(estimate) else estimate
+        except (FileNotFoundError, KeyError):
+            value = 0.0  # not measured yet; Snakemake asks again once the job's inputs are there
+        return round(convert(value) * 2 ** (attempt - 1))
+
+    return resource
+
+
+class Planned:
+    """Each method is, or makes, an input or resource function of Snakemake's."""
+
+    def __init__(self, plan: str, timings: str, wait_for_plan: Callable[[], object]) -> None:
+        self._plan_file, self._timings_file, self._wait = Path(plan), Path(timings), wait_for_plan
+
+    def path(self, wildcards: Any) -> str:
+        """The plan's file, as an input that makes a rule wait for the checkpoint."""
+        self._wait()
+        return str(self._plan_file)
+
+    def each_tile(self, pattern: str) -> Callable[[Any], list[str]]:
+        """Fills `{tile}` in `pattern` with each tile, dearest first."""
+
+        def files(wildcards: Any) -> list[str]:
+            self._wait()
+            tiles = sorted(self._plan.tiles.values(), key=lambda tile: -tile.seconds)
+            return [pattern.format(tile=tile.name) for tile in tiles]
+
+        return files
+
+    def tables_seconds(self, wildcards: Any) -> float:
+        """To build the tables."""
+        return self._timings.tables_seconds
+
+    def tables_megabytes(self, wildcards: Any) -> float:
+        """To build the tables."""
+        return 2 * JOB_MEGABYTES + self._timings.tables_bytes / 1e6
+
+    def tile_seconds(self, wildcards: Any) -> float:
+        """To compute a tile's curves."""
+        return self._plan.tiles[wildcards.tile].seconds
+
+    def tile_megabytes(self, wildcards: Any) -> float:
+        """To compute a tile's curves. The tables are mapped, and read only where needed."""
+        return JOB_MEGABYTES + min(self._timings.tables_bytes / 1e6, 2 * JOB_MEGABYTES)
+
+    def product_seconds(self, product: str) -> Callable[[Any], float]:
+        """To compute a product on a tile."""
+        return lambda wildcards: (
+            self._plan.tiles[wildcards.tile].cells * self._timings.products[product]
+        )
+
+    def sites_seconds(self, wildcards: Any) -> float:
+        """To compute the curves of the named sites."""
+        return self._timings.tables_seconds + self._timings.sites_seconds
+
+    def merge_seconds(self, wildcards: Any) -> float:
+        """To merge or draw a product's maps."""
+        return 2e-5 * self._plan.mask.size
+
+    def merge_megabytes(self, wildcards: Any) -> float:
+        """To merge or draw a product's maps."""
+        return JOB_MEGABYTES + 2.5e-4 * self._plan.mask.size
+
+    @property
+    def _plan(self) -> Plan:
+        return _loaded_plan(self._plan_file, self._plan_file.stat().st_mtime_ns)
+
+    @property
+    def _timings(self) -> Timings:
+        return Timings.load(self._timings_file)
+
+
+@lru_cache(maxsize=1)
+def _loaded_plan(path: Path, written: int) -> Plan:
+    return Plan.load(path)

@@ -1,0 +1,71 @@
+"""The results in further formats. Each step imports its own libraries, which are slow to load."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from hazatlas.config.schema import Config
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Sites
+from hazatlas.datasets.load import load_model
+from hazatlas.pipeline.model_info import ModelInfo, provenance_tags
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.store.run_curves import map_layers, stored_curves
+
+
+def crs(config: Config, spectrum: tuple[Imt, ...], plan: Path, out: Path) -> None:
+    """Write the maps in another coordinate system."""
+    from hazatlas.outputs.export.reprojection import reproject_maps
+
+    maps, layers = plan.parents[1] / "maps", map_layers(config, spectrum)
+    reproject_maps(maps, layers, Plan.load(plan).grid, str(config.export.crs), out)
+
+
+def geopackage(
+    config: Config, spectrum: tuple[Imt, ...], surface: str, plan: Path, info: Path, out: Path
+) -> None:
+    """Write the cells, zones and faults."""
+    from hazatlas.outputs.export.geopackage import write_geopackage
+
+    maps, layers = plan.parents[1] / "maps", map_layers(config, spectrum)
+    tags = provenance_tags(ModelInfo.load(info), surface)
+    write_geopackage(out, maps, layers, Plan.load(plan).grid, load_model(config), tags)
+
+
+def netcdf(
+    config: Config, spectrum: tuple[Imt, ...], surface: str, plan: Path, info: Path, out: Path
+) -> None:
+    """Write every map into one file."""
+    from hazatlas.outputs.export.netcdf import write_netcdf
+
+    maps, layers = plan.parents[1] / "maps", map_layers(config, spectrum)
+    tags = provenance_tags(ModelInfo.load(info), surface)
+    tags["title"] = f"Seismic hazard maps: {config.name}"
+    write_netcdf(out, maps, layers, Plan.load(plan).grid, tags)
+
+
+def workbook(
+    config: Config, out: Path, plan: Path | None = None, sites: Path | None = None
+) -> None:
+    """Write the POT values. Its cells stand on the model's ground, even beside a soil map."""
+    from hazatlas.hazard.engine import compute_curves
+    from hazatlas.outputs.export.workbook import write_workbook
+
+    model = load_model(config)
+    run = stored_curves(plan, out.parents[1] / "work" / "curves", sites, model.ground.vs30)
+    if (grid := run.grid) and config.soil.map_level == 1:
+        run = replace(
+            run,
+            at_cells=lambda cells, imts: compute_curves(
+                model, Sites.on(model.ground, *grid.centres(cells)), imts
+            ),
+        )
+    write_workbook(out, config, model, run)
+
+
+def zones(config: Config, raster: Path, out: Path) -> None:
+    """Cut one map into zones."""
+    from hazatlas.outputs.zonation import write_zonation
+    from hazatlas.pipeline.steps.products.ec8 import zonations
+
+    limits = {zonation.map: zonation.limits for zonation in zonations(config)}
+    write_zonation(out, raster, limits[raster.stem])

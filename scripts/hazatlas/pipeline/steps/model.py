@@ -1,0 +1,47 @@
+"""The model's data, and the facts that travel with its results."""
+
+import logging
+from pathlib import Path
+
+import shapely
+
+from hazatlas.config.schema import Config
+from hazatlas.core.sites import Sites
+from hazatlas.datasets.load import load_model
+from hazatlas.files.atomic import write_text
+from hazatlas.hazard.validity import range_notices
+from hazatlas.model.hazard_model import HazardModel
+from hazatlas.model.sources import zone_polygons
+from hazatlas.pipeline.model_info import ModelInfo
+
+
+def fetch(config: Config, licence: Path) -> None:
+    """Fetch or verify ESHM13's files, and write their credit and licence beside the results."""
+    from hazatlas.datasets.eshm13.files import LICENCE, fetch_data
+
+    assert config.model.eshm13 is not None
+    fetch_data(config.model.eshm13)
+    write_text(licence, LICENCE)
+
+
+def describe(config: Config, out: Path) -> None:
+    """Store what the results say about the model, and give its notices."""
+    model = load_model(config)
+    notices = model_notices(model)
+    for notice in notices:
+        logging.getLogger(__name__).warning("%s", notice)
+    rings = shapely.get_rings(shapely.get_parts([*zone_polygons(model.sources), shapely.Polygon()]))
+    outlines = dict.fromkeys(shapely.normalize(rings))  # branches may share their zones
+    ModelInfo(
+        name=model.name,
+        vs30=model.ground.vs30,
+        credits=list(model.credits),
+        limits=list(model.limits),
+        notices=notices,
+        zones=[shapely.get_coordinates(ring).round(4).tolist() for ring in outlines],
+    ).save(out)
+
+
+def model_notices(model: HazardModel) -> list[str]:
+    """What a user should hear once a run."""
+    return [*model.notices, *range_notices(model, Sites.on(model.ground, 0.0, 0.0))]

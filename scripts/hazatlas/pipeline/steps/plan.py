@@ -1,0 +1,16 @@
+"""The plan of tiles."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from hazatlas.config.schema import Config
+from hazatlas.datasets.load import load_model
+from hazatlas.pipeline.store.timings import Timings
+from hazatlas.pipeline.tiling import make_plan, with_costs
+
+
+def tiles(config: Config, origin: str, timings: Path, out: Path) -> None:
+    """Cut the masked grid into tiles of bounded cost."""
+    model = load_model(config)
+    plan = with_costs(make_plan(config, model), model, Timings.load(timings))
+    replace(plan, origin=origin).save(out)

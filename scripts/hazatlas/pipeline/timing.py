@@ -1,0 +1,164 @@
+"""Measures what a run costs by doing a small sample of it, which also compiles its kernels."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hazatlas.config.schema import Config
+from hazatlas.core.curves import Curves
+from hazatlas.core.geodesy import unit_vectors
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Sites
+from hazatlas.hazard.engine import Tables, build_tables, hazard_curves
+from hazatlas.hazard.levels import choose_levels
+from hazatlas.model.hazard_model import HazardModel
+from hazatlas.model.sources import Source
+from hazatlas.pipeline.plan import Plan
+from hazatlas.pipeline.steps.products.registry import MAP_PRODUCTS, catalog
+from hazatlas.pipeline.store.timings import Timings, Workload, sources_by_type
+
+SPREAD_PLACES = 2000  # at which the workload is surveyed
+PATCH_PLACES = 1024  # neighbours, as in a tile
+MOST_SOURCES = 12  # of one type, at one patch
+PATCH_QUANTILES = (0.5, 0.85, 0.15)  # of the work; the later patches only while there is time
+TYPE_SECONDS = 3.0
+ENOUGH_SECONDS = 0.1  # to tell the cost of an extra site from that of the call
+
+
+def time_run(
+    config: Config,
+    model: HazardModel,
+    imts: tuple[Imt, ...],
+    plan: Plan | None,
+    sites: Sites | None,
+) -> Timings:
+    """The timings of the hazard and the map products at the cells; without any, at the sites."""
+    places = plan.sites(model.ground) if plan else sites
+    if places is None:
+        return Timings()
+    places = places.take(~np.isnan(places.vs30))
+    timings, started = Timings(), time.process_time()
+    build = partial(build_tables, imts=imts, levels=choose_levels(model, imts))
+    timings.tables_seconds = time.process_time() - started
+    samples = [
+        _time_type(replace(model, sources=tuple(sources)), places, build, timings)
+        for sources in sources_by_type(model).values()
+    ]
+    if plan and (found := [sample for sample in samples if sample]):
+        strongest = max(found, key=lambda sample: sample[1].rates[:, 0, 0].mean())
+        for name in (name for name in MAP_PRODUCTS if name in config.products):
+            timings.products[name] = _time_product(name, config, model, *strongest)
+    if sites:
+        some = _spread(sites)
+        timings.sites_seconds = (
+            len(sites) * timings.hazard_seconds(model, some.lon, some.lat).mean()
+        )
+    return timings
+
+
+def _spread(places: Sites) -> Sites:
+    return places.take(slice(None, None, len(places) // SPREAD_PLACES + 1))
+
+
+def _time_type(
+    model: HazardModel, places: Sites, build: Callable[..., Tables], timings: Timings
+) -> tuple[Sites, Curves] | None:
+    """Add the costs of a model's one type of source, and return some curves that it gives."""
+    workload, surveyed = Workload(model, model.sources), _spread(places)
+    loads = workload.at(surveyed.lon, surveyed.lat)
+    if not loads.any():
+        return None
+
+    def measure(sources: Sequence[Source], patch: Sites) -> tuple[Any, Tables]:
+        """The load, the tables' seconds and bytes, and the seconds a site."""
+        part, started = (
+            replace(model, sources=tuple(sources), source_tree=None),
+            time.process_time(),
+        )
+        tables = build(part, sites=patch)
+        seconds = time.process_time() - started
+        each = _seconds_each(lambda count: hazard_curves(tables, patch.take(slice(count))), patch)
+        load = Workload(model, sources).sizes.sum()
+        return np.array([load, seconds, _bytes(tables, set()), each]), tables
+
+    order, started = np.argsort(loads), 0.0
+    measured: list[Any] = []
+    for quantile in PATCH_QUANTILES:
+        centre = surveyed.take(
+            order[[np.cumsum(loads[order]).searchsorted(quantile * loads.sum())]]
+        )
+        patch = _patch(places, centre)
+        near = np.flatnonzero(workload.in_reach(centre.lon, centre.lat)[0])
+        if not measured:
+            smallest = [model.sources[near[workload.sizes[near].argmin()]]]
+            measure(smallest, patch)  # compiles
+            least, started = measure(smallest, patch)[0], time.process_time()
+        chosen = near[np.unique(np.linspace(0, near.size - 1, MOST_SOURCES).round().astype(int))]
+        figures, tables = measure([model.sources[index] for index in chosen], patch)
+        measured.append(figures)
+        if time.process_time() - started > TYPE_SECONDS or len(places) <= PATCH_PLACES:
+            break
+    # Each cost is a straight line in the load, through the smallest source and the patches' mean.
+    mean = np.mean(measured, axis=0)
+    extra = mean - least
+    slope = np.clip(extra / extra[0], 0, mean / mean[0]) if extra[0] > 0 else mean / mean[0]
+    fixed = mean - slope * mean[0]
+    reached = workload.sizes[workload.in_reach(surveyed.lon, surveyed.lat).any(axis=0)].sum()
+    timings.tables_seconds += float(fixed[1] + slope[1] * reached)
+    timings.tables_bytes += float(fixed[2] + slope[2] * reached)
+    (kind,) = sources_by_type(model)
+    timings.per_site[kind], timings.per_load[kind] = float(fixed[3]), float(slope[3])
+    sample = patch.take(slice(1 + int(ENOUGH_SECONDS / max(figures[3], 1e-6))))
+    return sample, hazard_curves(tables, sample)
+
+
+def _time_product(
+    name: str, config: Config, model: HazardModel, sites: Sites, curves: Curves
+) -> float:
+    product = catalog(name)
+    curves = curves.select(product.needed_imts(config, curves.imts))
+
+    def compute(count: int) -> None:
+        some = replace(curves, rates=curves.rates[:count])
+        product.compute_layers(some, sites.take(slice(count)), config, lambda: model)
+
+    return _seconds_each(compute, sites)
+
+
+def _seconds_each(work: Callable[[int], object], sites: Sites) -> float:
+    """The cost of one more site, from ever more of them."""
+
+    def seconds(count: int) -> float:
+        started = time.process_time()
+        work(count)
+        return time.process_time() - started
+
+    seconds(1)  # compiles
+    count, alone = 1, seconds(1)
+    taken = alone
+    while count < len(sites) and taken - alone < ENOUGH_SECONDS:
+        count = min(8 * count, len(sites))
+        if (taken := seconds(count)) - alone > 10 * ENOUGH_SECONDS:
+            taken = min(taken, seconds(count))  # it may have compiled another kernel
+    return max(taken - alone, 0.1 * taken) / (count - 1) if count > 1 else alone
+
+
+def _patch(places: Sites, centre: Sites) -> Sites:
+    """The places around a centre, the nearest first."""
+    nearness = unit_vectors(places.lon, places.lat) @ unit_vectors(centre.lon, centre.lat)[0]
+    return replace(places.take(np.argsort(-nearness)[:PATCH_PLACES]), names=())
+
+
+def _bytes(value: Any, seen: set[int]) -> int:
+    """Of all the arrays in a structure."""
+    if id(value) in seen or isinstance(value, type):
+        return 0
+    seen.add(id(value))
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    parts = value.values() if isinstance(value, dict) else getattr(value, "__dict__", {}).values()
+    return sum(_bytes(part, seen) for part in (value if isinstance(value, list | tuple) else parts))
