@@ -24,6 +24,7 @@ def towns(italy):
         (("Forli", "forlì", "FORLÌ", "Forli'", "Forli\u0300"), (12.04, 44.22)),
         (("Roma", "Rome"), (12.51, 41.89)),
         (("L'Aquila", "l\u2019aquila"), (13.40, 42.35)),
+        (("Lioni",), (15.18, 40.88)),  # also a name of Lyon
         (("Bolzano", "Bozen"), (11.34, 46.49)),
         (("Oppido Lucano",), (15.99, 40.76)),  # which GeoNames also has as a name of Potenza
     ],
@@ -43,10 +44,9 @@ def test_a_far_larger_namesake_wins_and_the_others_are_named(towns):
     [
         ("Castro", "fits 2 towns"),
         ("Reggio", "fits .*Emilia.*Calabria"),
-        ("Lioni", "Lioni, IT"),  # and not, without a word, Lyon
         ("Potensa", "Did you mean Potenza"),
-        ("Paris", "Paris, FR .* is out of reach"),
-        ("Cagliari", "out of reach"),
+        ("Paris", "Paris, FR .* is outside the model's area"),
+        ("Corfu", "outside the model's area"),  # in reach of a zone, but not covered
         ("Potenza, FR", "No town"),
         ("", "No town"),
     ],
@@ -61,9 +61,11 @@ def test_the_models_area_decides_even_across_the_date_line(one_point):
 
     def near(lon, lat):
         source = replace(model.sources[0], lon=np.array([lon]), lat=np.array([lat]))
-        return Gazetteer(replace(model, sources=(source,)))
+        return Gazetteer(replace(model, sources=(source,), coverage=None))
 
     assert near(-85, 34).find("Rome").town.region == "GA"
+    with pytest.raises(InputError, match="No town"):
+        near(-30, -40).find("Atlantis City")
     assert near(-179.9, -16.5).find("Labasa").town.lon == pytest.approx(179.37, abs=0.05)
 
 

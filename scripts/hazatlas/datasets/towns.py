@@ -15,6 +15,8 @@ import shapely
 from hazatlas.core.constants import EARTH_RADIUS_KM
 from hazatlas.core.errors import InputError
 from hazatlas.core.geodesy import arc_km, unit_vectors
+from hazatlas.core.sites import Sites
+from hazatlas.hazard.validity import in_area
 from hazatlas.model.hazard_model import HazardModel
 
 CREDIT = "Towns: GeoNames, geonames.org, CC BY 4.0"
@@ -84,17 +86,21 @@ def towns_in(bounds: Bounds) -> list[Town]:
 
 
 class Gazetteer:
-    """The towns in reach of a model's sources."""
+    """The towns in the area that a model covers."""
 
     def __init__(self, model: HazardModel) -> None:
-        self._outlines = shapely.STRtree([source.outline() for source in model.sources])
-        self._reach_km = max(model.reach[source.region].km for source in model.sources)
         self._by_key: dict[str, list[Town]] = defaultdict(list)
-        self._by_first_word: dict[str, list[Town]] = defaultdict(list)
-        for town in towns_in(self._bounds()):
-            self._by_first_word[name_key(town.name.partition(" ")[0])].append(town)
-            for key in town.name_keys():
-                self._by_key[key].append(town)
+        # Where a town is found by another name, these might be meant: `Reggio` starts two names.
+        self._rivals: dict[str, list[Town]] = defaultdict(list)
+        near = towns_in(_surroundings(model))
+        places = Sites.on(model.ground, [town.lon for town in near], [town.lat for town in near])
+        for town, covered in zip(near, in_area(model, places), strict=True):
+            if covered:
+                self._rivals[name_key(town.name.partition(" ")[0])].append(town)
+                for key in town.name_keys():
+                    self._by_key[key].append(town)
+            else:
+                self._rivals[name_key(town.name)].append(town)
 
     def find(self, text: str) -> Found:
         """The town that `Forli` or `Castro, ES` means. A name that is not clear is refused."""
@@ -102,26 +108,23 @@ class Gazetteer:
         if match := re.fullmatch(r"(.+),\s*([A-Za-z]{2})\s*", text):
             name, country = match[1], match[2].upper()
         key = name_key(name)
-        towns = [town for town in self._in_reach(key) if country in ("", town.country)]
+        towns = _of_country(self._by_key.get(key, ()), country)
         if not towns:
             raise InputError(self._why_unknown(text, key, country))
-        # The gazetteer lists some villages among the other names of their region's capital.
-        own = [town for town in towns if name_key(town.name) == key]
-        regions = {(town.country, town.region) for town in own}
-        towns = [t for t in towns if t in own or (t.country, t.region) not in regions]
+
+        def is_own(town: Town) -> bool:
+            return name_key(town.name) == key
 
         def weight(town: Town) -> float:
-            return town.population / (1 if town in own else OTHER_NAME_DISCOUNT)
+            return town.population / (1 if is_own(town) else OTHER_NAME_DISCOUNT)
 
+        # The gazetteer lists some villages among the other names of their region's capital.
+        regions = {(town.country, town.region) for town in towns if is_own(town)}
+        towns = [t for t in towns if is_own(t) or (t.country, t.region) not in regions]
         first = max(towns, key=weight)
-        if first not in own:  # `Reggio` is another name of only one of the towns that start so
-            longer = self._by_first_word.get(key, ())
-            towns += [
-                t
-                for t in longer
-                if t not in towns and country in ("", t.country) and self._reaches(t)
-            ]
-        others = [town for town in towns if _km(first, town.lon, town.lat) > SAME_PLACE_KM]
+        if not is_own(first):
+            towns += [t for t in _of_country(self._rivals.get(key, ()), country) if t not in towns]
+        others = [town for town in towns if _km(first, town) > SAME_PLACE_KM]
         if any(FAR_LARGER * weight(town) >= weight(first) for town in others):
             abroad = any(town.country != first.country for town in others)
             example = f", or add its country, as in '{name}, {first.country}'" if abroad else ""
@@ -131,41 +134,34 @@ class Gazetteer:
             )
         return Found(first, others)
 
-    def _bounds(self) -> Bounds:
-        west, south, east, north = shapely.total_bounds(self._outlines.geometries)
-        margin = np.degrees(self._reach_km / EARTH_RADIUS_KM)
-        widening = 1 / np.cos(np.radians(min(max(-south, north) + margin, 89.9)))
-        return west - margin * widening, south - margin, east + margin * widening, north + margin
-
-    def _in_reach(self, key: str) -> list[Town]:
-        return [town for town in self._by_key.get(key, ()) if self._reaches(town)]
-
-    def _reaches(self, town: Town) -> bool:
-        points = shapely.points(town.lon + np.array([-360, 0, 360]), town.lat)
-        nearest = self._outlines.geometries[self._outlines.nearest(points)]
-        ends = shapely.get_coordinates(shapely.shortest_line(nearest, points))[::2]
-        return any(_km(town, lon, lat) <= self._reach_km for lon, lat in ends)
-
     def _why_unknown(self, text: str, key: str, country: str) -> str:
-        elsewhere = [
-            town
-            for town in _all_towns()
-            if country in ("", town.country) and name_key(town.name) == key
-        ]
+        near = get_close_matches(key, self._by_key, n=4, cutoff=0.8)
+        near += [other for other in self._by_key if len(key) > 3 and other.startswith(key)][:4]
+        similar = {str(town): town for other in near for town in self._by_key[other]}
+        hint = f" Did you mean {_listed(similar.values())}?" if similar else ""
+        elsewhere = [t for t in _of_country(_all_towns(), country) if name_key(t.name) == key]
         if elsewhere:
             largest = max(elsewhere, key=lambda town: town.population)
             return (
-                f"{largest} is out of reach of the model's sources. "
-                "Give the config of a model that covers it."
+                f"{largest} is outside the model's area. "
+                f"Give the config of a model that covers it.{hint}"
             )
-        near = get_close_matches(key, self._by_key, n=4, cutoff=0.8)
-        near += [other for other in self._by_key if len(key) > 3 and other.startswith(key)][:4]
-        similar = {str(town): town for other in near for town in self._in_reach(other)}
-        hint = f" Did you mean {_listed(list(similar.values()))}?" if similar else ""
         return (
             f"No town of {LEAST_POPULATION:,} people or more in the model's area is called "
             f"{text!r}.{hint} A smaller place needs its longitude and latitude."
         )
+
+
+def _surroundings(model: HazardModel) -> Bounds:
+    """A box that holds all that the sources reach."""
+    west, south, east, north = shapely.total_bounds([source.outline() for source in model.sources])
+    margin = np.degrees(max(reach.km for reach in model.reach.values()) / EARTH_RADIUS_KM)
+    widening = 1 / np.cos(np.radians(min(max(-south, north) + margin, 89.9)))
+    return west - margin * widening, south - margin, east + margin * widening, north + margin
+
+
+def _of_country(towns: Iterable[Town], country: str) -> list[Town]:
+    return [town for town in towns if country in ("", town.country)]
 
 
 @cache
@@ -188,8 +184,8 @@ def _all_towns() -> list[Town]:
             gc.enable()
 
 
-def _km(town: Town, lon: float, lat: float) -> float:
-    return float(arc_km(unit_vectors(town.lon, town.lat) @ unit_vectors(lon, lat)))
+def _km(town: Town, other: Town) -> float:
+    return float(arc_km(unit_vectors(town.lon, town.lat) @ unit_vectors(other.lon, other.lat)))
 
 
 def _listed(towns: Iterable[Town]) -> str:

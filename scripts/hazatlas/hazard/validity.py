@@ -67,6 +67,16 @@ def site_notices(
     return notices + ground_notices(model, sites, regions)
 
 
+def in_area(model: HazardModel, sites: Sites) -> Bools:
+    """Whether each site is in the area that the model covers; without one, whether in its reach."""
+    if model.coverage and model.coverage.holds:
+        return model.coverage.holds(sites.lon, sites.lat)
+    sketches = Sketch.by_region(model)
+    nearest = np.array([sketch.nearest_km(sites) for sketch in sketches])  # [region, site]
+    reached = nearest <= np.array([[sketch.reach_km] for sketch in sketches])
+    return reached.any(axis=0) & ~_outside(model, sites, nearest.min(axis=0))
+
+
 def ground_notices(model: HazardModel, sites: Sites, regions: Sequence[str]) -> list[str]:
     """Sentences on the ground that the ground-motion models of some regions ignore."""
     notices, shares = [], []
