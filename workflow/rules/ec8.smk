@@ -9,6 +9,8 @@ rule ec8_tables:
         parameters=report(f"{RUN.folder}/sites/ec8.csv", category="Tables"),
         k=f"{RUN.folder}/sites/k.csv",
         design=f"{RUN.folder}/sites/design_spectra.csv",
+        second=f"{RUN.folder}/sites/ec8_2024.csv",
+        spectra=f"{RUN.folder}/sites/ec8_2024_spectra.csv",
     log:
         RUN.log("ec8_tables"),
     benchmark:
@@ -25,7 +27,8 @@ rule ec8_tables:
         ec8=CONFIG.ec8,
     shell:
         "step {input.settings:q} --curves {input.curves:q} --parameters {output.parameters:q}"
-        " --k {output.k:q} --design {output.design:q} --log {log:q}"
+        " --k {output.k:q} --design {output.design:q} --second {output.second:q}"
+        " --spectra {output.spectra:q} --log {log:q}"
 
 
 rule ec8_site_figures:

@@ -23,11 +23,25 @@ def pot_tables(config: Config, curves: Path, pot: Path, uhs: Path) -> None:
     write_uhs_table(uhs, stored.blocks(), config)
 
 
-def ec8_tables(config: Config, curves: Path, parameters: Path, k: Path, design: Path) -> None:
-    """Write the fitted parameters, the k-values and the design spectra."""
-    from hazatlas.outputs.tables.ec8 import design_table, k_table, parameter_table
+def ec8_tables(
+    config: Config,
+    curves: Path,
+    parameters: Path,
+    k: Path,
+    design: Path,
+    second: Path,
+    spectra: Path,
+) -> None:
+    """Write the fitted parameters, the k-values, the design spectra and the second generation's."""
+    from hazatlas.outputs.tables import ec8
 
-    for path, table in ((parameters, parameter_table), (k, k_table), (design, design_table)):
+    for path, table in (
+        (parameters, ec8.parameter_table),
+        (k, ec8.k_table),
+        (design, ec8.design_table),
+        (second, ec8.second_generation_table),
+        (spectra, ec8.second_generation_spectra),
+    ):
         with csv_writer(path) as write:
             for sites, block in CurveTile(curves).blocks():
                 write(table(block, sites, config))
