@@ -29,7 +29,8 @@ def write_tables(
     model: HazardModel, imts: Sequence[Imt], levels: ArrayLike, sites: Sites, folder: Path
 ) -> None:
     """Build and store the tables that some sites need, holding only a part at a time."""
-    tables = empty_tables(model, imts, levels, sites)
+    # The model's area may be a function, which cannot be stored. No curve depends on it.
+    tables = empty_tables(replace(model, coverage=None), imts, levels, sites)
     with atomic_path(folder) as partial:
         partial.mkdir()
         entries = []
