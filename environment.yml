@@ -1,4 +1,5 @@
-# conda env create -f environment.yml, from the top of a checkout.
+# From the top of a checkout: micromamba create -f environment.yml, or conda env create.
+# pip takes the libraries and their lowest versions from pyproject.toml.
 name: hazatlas
 channels: [conda-forge]
 dependencies:

@@ -61,3 +61,9 @@ def test_without_data_of_our_own_a_useless_folder_is_named(tmp_path, foreign):
     )
     done = call([sys.executable, "-c", script, "check"], tmp_path, check=False, env=foreign)
     assert done.returncode == 1 and "Unset PROJ_DATA and PROJ_LIB" in done.stderr
+
+
+def test_an_environment_for_each_job_is_refused(tmp_path):
+    done = call([*SNAKEMAKE, "--sdm", "conda", "--cores", "1"], tmp_path, check=False)
+    assert done.returncode and "create the environment from environment.yml" in done.stderr
+    assert not (tmp_path / "results").exists()

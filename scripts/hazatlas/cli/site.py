@@ -118,10 +118,11 @@ def command(
     )
     config = load_config(configs, overrides)
 
-    from hazatlas.datasets.load import load_model
+    from hazatlas.datasets.load import fetch_model, load_model
     from hazatlas.datasets.towns import Gazetteer
     from hazatlas.outputs.report.write import write_site_report
 
+    fetch_model(config)
     model, found = load_model(config), None
     if isinstance(place, str):
         found = Gazetteer(model).find(place)

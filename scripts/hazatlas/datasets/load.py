@@ -20,6 +20,14 @@ if TYPE_CHECKING:
     from hazatlas.readers.openquake.job import Job
 
 
+def fetch_model(config: Config) -> None:
+    """Download what the model lacks. Only the process that the user started may."""
+    if config.model.eshm13:
+        from hazatlas.datasets.eshm13.files import fetch_data
+
+        fetch_data(config.model.eshm13)
+
+
 def load_model(config: Config, job: "Job | None" = None) -> HazardModel:
     """Read and validate the model. `job` is what `load_job` gave, if the caller has it."""
     settings = config.model

@@ -13,11 +13,19 @@ from hazatlas.core.errors import InputError, explain_os_error
 from hazatlas.core.notices import notices_shown, show_notices
 from hazatlas.core.paths import PACKAGE
 from hazatlas.core.surroundings import use_own_libraries
+from hazatlas.datasets.load import fetch_model
 from hazatlas.pipeline import snakemake_private as private
 from hazatlas.pipeline.locks import claim_folder
 from hazatlas.pipeline.run import Run
 from hazatlas.pipeline.settings import describe_rule, mend_times, store_settings
 from hazatlas.pipeline.store.notices import store_rules
+
+# The Snakefile itself imports the library, so a second environment could only differ from this.
+_NO_CONDA = (
+    "Every job runs in the Python that starts the workflow, so --sdm conda would build an "
+    "environment that nothing uses. Remove it, and `use-conda`, from the command and the profile. "
+    "To use conda, create the environment from environment.yml and start the run in that."
+)
 
 
 class Launch:
@@ -31,6 +39,8 @@ class Launch:
         logging.getLogger("hazatlas").propagate = False  # Snakemake would print each one again
         with _errors_in_one_line():
             use_own_libraries()
+            if private.deploys_conda(workflow):
+                raise InputError(_NO_CONDA)
             self.run = Run(load_config(*private.config_of(workflow)))
             if private.is_leading(workflow):
                 self._start(dry_run=private.is_dry_run(workflow))
@@ -51,8 +61,8 @@ class Launch:
     def _start(self, dry_run: bool) -> None:
         from hazatlas.pipeline.preflight import preflight
 
-        if self.run.missing_data and not dry_run:
-            self.run.fetch_data()
+        if not dry_run:
+            fetch_model(self.run.config)
         preflight(self.run)
         self.notices = tuple(notices_shown())
         if not dry_run:

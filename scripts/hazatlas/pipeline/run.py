@@ -50,15 +50,10 @@ class Run:
 
     @property
     def missing_data(self) -> list[Path]:
-        """Those not fetched yet."""
-        return [path for path in self.data_files if not path.exists()]
+        """Those not fetched yet, or altered since."""
+        from hazatlas.datasets.eshm13.files import unsound_files
 
-    def fetch_data(self) -> None:
-        """Fetch them."""
-        from hazatlas.datasets.eshm13.files import fetch_data
-
-        assert self.config.model.eshm13 is not None
-        fetch_data(self.config.model.eshm13)
+        return unsound_files(self.config.model.eshm13) if self.config.model.eshm13 else []
 
     @property
     def has_many_sites(self) -> bool:

@@ -31,6 +31,12 @@ def is_executing(workflow: Any) -> bool:
     return workflow.execution_settings is not None and not is_dry_run(workflow)
 
 
+def deploys_conda(workflow: Any) -> bool:
+    """Whether `--sdm conda` or `--use-conda` was given, or is in a profile."""
+    methods = workflow.deployment_settings.deployment_method if workflow.deployment_settings else ()
+    return any(method.name == "CONDA" for method in methods)
+
+
 def options_of(arguments: list[str]) -> Any:
     """The command line as Snakemake reads it, with what its profiles add."""
     from snakemake.cli import parse_args

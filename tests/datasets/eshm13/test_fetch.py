@@ -9,7 +9,9 @@ import pytest
 
 from hazatlas.core.errors import InputError
 from hazatlas.datasets.eshm13 import files
+from hazatlas.datasets.load import fetch_model, load_model
 from hazatlas.files import download
+from hazatlas.pipeline.run import Run
 
 CONTENT = {"first.zip": b"zones" * 4000, "second.xml": b"faults" * 4000}
 
@@ -134,6 +136,19 @@ def test_one_message_lists_all_that_is_missing_and_a_users_file_stays(fetch, ser
     with pytest.raises(InputError, match=r"(?s)not the published one.*404.*first.zip.*second.xml"):
         fetch()
     assert contents(folder) == {"first.zip": b"mine"}
+
+
+def test_loading_the_model_never_downloads(fetch, server, folder, configure):
+    config = configure("extends: europe")
+    fetch()
+    assert not Run(config).missing_data
+    (folder / "second.xml").write_text("damaged")
+    assert Run(config).missing_data == [folder / "second.xml"]
+    with pytest.raises(InputError, match=r"second\.xml.*Start the command again"):
+        load_model(config)
+    assert server.requests == list(CONTENT)
+    fetch_model(config)
+    assert contents(folder) == CONTENT
 
 
 def test_a_data_folder_that_cannot_be_made_is_reported(fetch, folder):

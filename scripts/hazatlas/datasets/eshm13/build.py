@@ -9,7 +9,7 @@ from hazatlas.config.eshm13 import Eshm13Settings, Region
 from hazatlas.core.errors import InputError
 from hazatlas.core.sites import Ground
 from hazatlas.datasets.eshm13.bundle import FILE_NAMES, read_bundle
-from hazatlas.datasets.eshm13.files import CREDIT, FAULTS_AND_BACKGROUND, eshm13_imts, fetch_data
+from hazatlas.datasets.eshm13.files import CREDIT, FAULTS_AND_BACKGROUND, eshm13_imts, require_data
 from hazatlas.datasets.eshm13.parsed import BIN_WIDTH
 from hazatlas.gmm.registry import get_gmm
 from hazatlas.model.hazard_model import Branch, Coverage, HazardModel, Reach, Truncation
@@ -25,13 +25,13 @@ REGION_SPELLINGS = {"Subduction IntraSlab": "Subduction Inslab"}
 
 
 def eshm13_model(settings: Eshm13Settings) -> HazardModel:
-    """The weighted source models and the ground-motion tree. Fetches files that are missing."""
+    """The weighted source models and the ground-motion tree. Its files must be fetched."""
     branches = {region: _branches(settings, region) for region in settings.chosen_regions()}
     weights = settings.source_weights.shares()
     if settings.bundle:
         models = read_bundle(settings.bundle, weights)
     else:
-        fetch_data(settings)
+        require_data(settings)
         models = _read_public_files(with_area="area" in weights)
     tree = SourceTree.of_models(
         {name: (w, tuple(_chosen(settings, name, models[name]))) for name, w in weights.items()}

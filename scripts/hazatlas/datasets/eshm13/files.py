@@ -83,6 +83,18 @@ def data_files(settings: Eshm13Settings) -> list[Path]:
     return [settings.bundle] if settings.bundle else [file.path for file in public_files(settings)]
 
 
+def unsound_files(settings: Eshm13Settings) -> list[Path]:
+    """The public files that are missing or altered."""
+    return [file.path for file in public_files(settings) if not _is_sound(file)]
+
+
+def require_data(settings: Eshm13Settings) -> None:
+    """Jobs never download: on a cluster they may have no network, and many start at once."""
+    for path in unsound_files(settings)[:1]:
+        problem = "The file is missing or altered. Start the command again, which fetches it."
+        raise InputError(problem, file=path)
+
+
 def fetch_data(settings: Eshm13Settings) -> None:
     """Download the files that are missing or altered. Sound ones need no network."""
     wanted = public_files(settings)
