@@ -20,7 +20,8 @@ STAMP = "<!-- Written by `make docs`. Edit the code or docs/generate.py, not thi
 CONFIG_INTRODUCTION = """\
 Your YAML files override `config/config.yaml` key by key: mappings merge, and lists are replaced.
 `extends: NAME` first loads a [shipped config](models.md) or another file. A relative path starts
-at the file that holds it, and an unknown key is an error. A key with no default shown is unset."""
+at the file that holds it, an unknown key is an error, and one without effect gets a notice.
+A key with no default shown is unset."""
 COMMANDS_INTRODUCTION = """\
 `hazatlas COMMAND --help` adds examples. Bad input ends with a non-zero status and a message that
 names the file, the place and the cure. In a checkout, `make maps CONFIG=mine.yaml CORES=2` and

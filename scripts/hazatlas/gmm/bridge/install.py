@@ -1,12 +1,13 @@
 """OpenQuake's own environment, in the user's cache folder. Its pins clash with Snakemake's."""
 
+import fcntl
 import os
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
-from filelock import FileLock
 from platformdirs import user_cache_path
 
 from hazatlas.core.errors import InputError
@@ -38,7 +39,9 @@ def install(base_python: str = sys.executable, *, again: bool = False) -> Path:
     folder = environment_folder()
     folder.parent.mkdir(parents=True, exist_ok=True)
     python = folder / "bin" / "python"
-    with FileLock(f"{folder}.lock"):
+    with Path(f"{folder}.lock").open("w") as lock:
+        with suppress(OSError):  # some file systems have no locks
+            fcntl.flock(lock, fcntl.LOCK_EX)
         if installed_python() and not again:
             return python
         (folder / _FINISHED).unlink(missing_ok=True)
