@@ -5,7 +5,13 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 from hazatlas.core.errors import InputError
-from hazatlas.model.magnitudes import GutenbergRichter, incremental, youngs_coppersmith
+from hazatlas.model.magnitudes import (
+    GutenbergRichter,
+    TwoSlopes,
+    incremental,
+    tapered,
+    youngs_coppersmith,
+)
 from hazatlas.model.scaling import rupture_area
 
 
@@ -79,3 +85,24 @@ def test_wells_coppersmith_mechanisms_change_at_45_and_135_degrees():
     rakes = [0, 45, 135, -45, -135, 46, 134, -46, -134, np.nan]
     expected = [-3.42 + 6.3] * 5 + [-3.99 + 6.86] * 2 + [-2.87 + 5.74] * 2 + [-3.49 + 6.37]
     assert np.log10(rupture_area("WC1994", 7.0, rakes)) == pytest.approx(expected)
+
+
+def test_tapered_rates_follow_the_tapered_pareto_law():
+    magnitudes, rates = tapered(GutenbergRichter(4, 0.9, 5, 7.4, 0.2), 6.8).bins()
+    edges = np.linspace(5, 7.4, 13)
+    above = 10 ** (4 - 0.9 * edges) * np.exp(-(10 ** (1.5 * (edges - 6.8))))
+    assert magnitudes == pytest.approx(edges[1:] - 0.1)
+    assert rates == pytest.approx(-np.diff(above), rel=0.01)
+
+
+def test_two_slopes_have_their_total_rate_slopes_and_share_of_the_moment():
+    law = TwoSlopes(0.8, 0.3, 0, 7.5, 1.0, 0.9, 2.0, 0.01)
+    magnitudes, rates = map(np.array, law.bins())
+    moments, upper = rates * 10 ** (1.5 * magnitudes + 9.05), magnitudes > 6.5
+    assert rates.sum() == pytest.approx(2)
+    assert np.diff(np.log10(rates))[[0, -1]] == pytest.approx([-0.008, -0.003])
+    assert moments[upper].sum() / moments.sum() == pytest.approx(0.9, rel=1e-3)
+    assert law.moment_rate() == pytest.approx(moments.sum(), rel=1e-3)
+    references = (5, rates[(magnitudes > 5) & ~upper].sum()), (7, rates[magnitudes > 7].sum())
+    other = TwoSlopes(0.8, 0.3, 0, 7.5, 1.0, 0.5, 1.0, 0.01).through(*references)
+    assert other.bins()[1] == pytest.approx(rates)

@@ -17,7 +17,7 @@ from hazatlas.hazard.grounds import check_ground
 from hazatlas.hazard.integral import integrate
 from hazatlas.hazard.levels import choose_levels
 from hazatlas.hazard.parts import Part, split_by_ground, tables_to_keep
-from hazatlas.hazard.routes import taking
+from hazatlas.hazard.routes import check_surfaces, taking
 from hazatlas.hazard.zones.emitters import Points, emitters_of
 from hazatlas.hazard.zones.route import ZoneTables, add_point_rates
 from hazatlas.model.hazard_model import HazardModel, check_periods
@@ -65,6 +65,7 @@ def empty_tables(
     """The sources prepared for some sites, with nothing tabulated yet."""
     imts, levels = tuple(imts), _checked_levels(levels, len(imts))
     check_periods(model, imts)
+    check_surfaces(model)
     regions = tuple(sorted({source.region for source in model.sources}))
     check_ground(model, regions, sites)
     emitters, few_points = emitters_of(taking(model, "zones"))

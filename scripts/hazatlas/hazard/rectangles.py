@@ -10,7 +10,7 @@ from hazatlas.core.sites import Ground, Sites, ground_arrays
 from hazatlas.gmm.base import Scenario
 from hazatlas.model.hazard_model import Reach
 from hazatlas.model.scaling import rupture_area
-from hazatlas.model.sources import RuptureShape
+from hazatlas.model.sources import RuptureShape, aspect_ratios
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ class Rectangles:
 def rectangles_of(shape: RuptureShape, magnitudes: Floats) -> tuple[Rectangles, Ints, Floats]:
     """Every magnitude, plane and depth, with its magnitude's index and its share of that rate.
 
-    A rectangle too wide for the layer is narrowed at equal area. It is centred on the
+    A rectangle too wide for the layer is narrowed at equal area. It is placed about the
     hypocentre, then slid along its dip until it lies in the layer.
     """
     planes = np.array([(p.strike, p.dip, p.rake, p.weight) for p in shape.planes], dtype=float)
@@ -68,13 +68,12 @@ def rectangles_of(shape: RuptureShape, magnitudes: Floats) -> tuple[Rectangles, 
     strike, dip, rake, plane_weight = planes[plane].T
     hypo_depth, depth_weight = depths[depth].T
     sine = np.sin(np.radians(dip))
-    width = np.sqrt(area / shape.aspect_ratio)
+    width = np.sqrt(area / aspect_ratios(shape.aspect_ratio, magnitudes)[magnitude])
     if shape.lower_depth > shape.upper_depth:
         width = np.minimum(width, (shape.lower_depth - shape.upper_depth) / sine)
     height = width * sine
-    ztor = np.maximum(
-        np.minimum(hypo_depth - height / 2, shape.lower_depth - height), shape.upper_depth
-    )
+    above = height * np.array(shape.dip_fractions or (0.5,) * len(depths))[depth]
+    ztor = np.maximum(np.minimum(hypo_depth - above, shape.lower_depth - height), shape.upper_depth)
     rectangles = Rectangles(
         magnitudes[magnitude], strike, dip, rake, hypo_depth, ztor, area / width, width
     )

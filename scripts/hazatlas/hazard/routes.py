@@ -1,6 +1,6 @@
 """The one table of source types: how each lists its ruptures, and which fast route it takes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from hazatlas.core.errors import InputError
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.faults.route import fault_ruptures
+from hazatlas.hazard.faults.sections import UNKNOWN_ON_GRIDS
 from hazatlas.hazard.grounds import check_ground
 from hazatlas.hazard.ruptures import Ruptures
 from hazatlas.hazard.zones.listing import point_ruptures, zone_ruptures
@@ -17,7 +18,11 @@ from hazatlas.model.sources import (
     AreaSource,
     CharacteristicFault,
     FloatingFault,
+    GriddedSurface,
+    KiteFault,
+    NonPoissonGroup,
     PointSources,
+    RuptureList,
     Source,
 )
 
@@ -31,11 +36,45 @@ class Route(NamedTuple):
     fast: FastRoute | None = None
 
 
+def check_poisson(sources: Iterable[Source]) -> None:
+    """Refuse to share the hazard among ruptures where their rates do not add up to it."""
+    if groups := [source.id for source in sources if isinstance(source, NonPoissonGroup)]:
+        raise InputError(
+            f"The source {groups[0]} is not a Poisson process, so its hazard has no shares by "
+            "rupture. Disaggregation and conditional spectra are not supported for this model: "
+            "leave them out, or give the source annual rates."
+        )
+
+
+def check_surfaces(model: HazardModel) -> None:
+    """Refuse a ground-motion model that needs what a gridded surface cannot tell."""
+    for source in model.sources:
+        members = source.members if isinstance(source, NonPoissonGroup) else ()
+        for own in (source, *(member.source for member in members)):
+            sections = own.surface.sections if isinstance(own, RuptureList) else ()
+            if not any(isinstance(section, GriddedSurface) for section in sections):
+                continue
+            for branch in model.branches[own.region]:
+                if unknown := sorted(branch.gmm.inputs & UNKNOWN_ON_GRIDS):
+                    raise InputError(
+                        f"{branch.gmm.name} needs {' and '.join(unknown)}, which the gridded "
+                        f"ruptures of the source {own.id} do not have. Take another model."
+                    )
+
+
+def _no_ruptures(source: NonPoissonGroup, *_: object) -> Iterator[Ruptures]:
+    check_poisson([source])
+    return iter(())
+
+
 ROUTES: dict[type[Source], Route] = {
     AreaSource: Route(zone_ruptures, "zones"),
     PointSources: Route(point_ruptures, "zones"),
     FloatingFault: Route(fault_ruptures, "faults"),
     CharacteristicFault: Route(fault_ruptures, "faults"),
+    KiteFault: Route(fault_ruptures, "faults"),
+    RuptureList: Route(fault_ruptures, "faults"),
+    NonPoissonGroup: Route(_no_ruptures),
 }
 
 

@@ -28,9 +28,12 @@ class Ruptures:
     sites: Ints  # [site]: their indices among the sites that were asked for
     weights: Singles  # [site, node]
     spread_km: Floats  # [(inwards, outwards), rupture]: the ring that a zone's node stands for
+    events: Ints | None = None  # [rupture]: of a RuptureList, its place among those counted
 
     @classmethod
-    def at_sites(cls, scenario: Scenario, rates: Floats, sites: Ints) -> "Ruptures":
+    def at_sites(
+        cls, scenario: Scenario, rates: Floats, sites: Ints, events: Ints | None = None
+    ) -> "Ruptures":
         """Ruptures that one site each sees. The arguments broadcast against `rates`."""
         which = np.nonzero(rates > 0)
         own = np.broadcast_to(sites, rates.shape)[which]
@@ -38,9 +41,11 @@ class Ruptures:
         which = tuple(axis[order] for axis in which)
         distinct, nodes = np.unique(own[order], return_inverse=True)
         weights, spread = np.eye(distinct.size, dtype=np.float32), np.zeros((2, nodes.size))
-        return cls(
-            scenario.take(which, rates.shape), rates[which], nodes, distinct, weights, spread
+        scenario, events = (
+            scenario.take(which, rates.shape),
+            None if events is None else events[which],
         )
+        return cls(scenario, rates[which], nodes, distinct, weights, spread, events)
 
     def take(self, which: slice | Ints) -> "Ruptures":
         """Some of the ruptures, in their order."""
@@ -50,6 +55,7 @@ class Ruptures:
             rates=self.rates[which],
             nodes=self.nodes[which],
             spread_km=self.spread_km[:, which],
+            events=None if self.events is None else self.events[which],
         )
 
     def batches(self) -> Iterator["Ruptures"]:

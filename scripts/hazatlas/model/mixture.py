@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from hazatlas.model.logic_tree import SourceTree
 from hazatlas.model.magnitudes import Numbers
-from hazatlas.model.sources import PointSources, Source
+from hazatlas.model.sources import Member, PointSources, Source
 
 DECIMALS = 5  # values that agree this far are equal; in degrees, it is about a metre
 _NOT_GEOMETRY = {"id", "name", "magnitudes", "rates"}
@@ -68,7 +68,7 @@ def _key(value: Any, name: str = "") -> Any:
         return corners.tobytes()
     if isinstance(value, tuple):
         return tuple(_key(each, name) for each in value)
-    if is_dataclass(value):
+    if is_dataclass(value) and not isinstance(value, Member):  # which equals only itself
         own = {name: each for name, each in vars(value).items() if name not in _NOT_GEOMETRY}
         return type(value), *(_key(each, name) for name, each in own.items())
     return round(value, DECIMALS) if isinstance(value, float) else value

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.core.arrays import Floats
+from hazatlas.core.arrays import Floats, Ints
 from hazatlas.core.errors import InputError
 from hazatlas.gmm.bridge.missing import can_serve
 from hazatlas.gmm.bridge.process import Refusal, ask
@@ -66,10 +66,30 @@ def rupture_area(name: str, mag: ArrayLike, rake: ArrayLike) -> Floats:
     rakes = np.asarray(rake, dtype=np.float64)
     if name not in _RELATIONS:
         return _bridged_area(name, *np.broadcast_arrays(np.asarray(mag, dtype=np.float64), rakes))
-    strike_slip = (np.abs(rakes) <= 45) | (np.abs(rakes) >= 135)
-    mechanism = np.select([strike_slip, rakes > 0, rakes < 0], [0, 1, 2], default=3)
+    mechanism = _mechanism(rakes)
     a, b = np.array(_RELATIONS[name]).T
     return 10.0 ** (a[mechanism] + b[mechanism] * np.asarray(mag, dtype=np.float64))
+
+
+def magnitude_of_area(name: str, area: float, rake: float, epsilon: float) -> float:
+    """The magnitude that lies `epsilon` sigmas above the median for an area in km2."""
+    mechanism = int(_mechanism(np.asarray(rake)))
+    if name == "WC1994":  # the paper fits magnitude to area apart from area to magnitude
+        fits = (3.98, 1.02, 0.23), (4.33, 0.90, 0.25), (3.93, 1.02, 0.25), (4.07, 0.98, 0.24)
+        a, b, sigma = fits[mechanism]
+        return a + b * math.log10(area) + epsilon * sigma
+    if name not in ("Leonard2014_Interplate", "Leonard2014_SCR") or epsilon:
+        raise InputError(
+            f"A magnitude from the area by {name} at {epsilon:g} sigmas is not supported. Use "
+            "WC1994, the median of a Leonard2014 relation, or maxMagGRAbsolute."
+        )
+    a, b = _RELATIONS[name][mechanism]
+    return (math.log10(area) - a) / b
+
+
+def _mechanism(rakes: Floats) -> Ints:
+    strike_slip = (np.abs(rakes) <= 45) | (np.abs(rakes) >= 135)
+    return np.select([strike_slip, rakes > 0, rakes < 0], [0, 1, 2], default=3)
 
 
 def _bridged_area(name: str, mag: Floats, rake: Floats) -> Floats:

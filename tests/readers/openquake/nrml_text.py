@@ -103,6 +103,41 @@ def group(attributes, *sources):
     return "\n".join([start, *sources, "</sourceGroup>"])
 
 
+def kite(*profiles):
+    rows = "\n".join(f"<profile>{line(profile)}</profile>" for profile in profiles)
+    return f"<kiteSurface>{rows}</kiteSurface>"
+
+
+def gridded(points):
+    positions = " ".join(f"{value:.5f}" for point in points for value in point)
+    return f"<griddedSurface><gml:posList>{positions}</gml:posList></griddedSurface>"
+
+
+def rupture(surface=PLANE, chances="0.9 0.1", mag=6.5, tag="singlePlaneRupture"):
+    """`surface` may also be the <sectionIndexes> of a multi-fault source."""
+    start = '<hypocenter lon="10.1" lat="44.95" depth="6.5"/>' * ("Indexes" not in surface)
+    body = f"<magnitude>{mag}</magnitude><rake>90</rake>{start}\n{surface}"
+    return f'<{tag} probs_occur="{chances}">{body}</{tag}>'
+
+
+def non_parametric(*ruptures, id="listed"):
+    return source("nonParametricSeismicSource", id, "\n".join(ruptures))
+
+
+def multi_fault(*ruptures):
+    """Each is (section ids, chances, magnitude)."""
+    rows = (
+        rupture(f'<sectionIndexes indexes="{ids}"/>', chances, mag, "multiPlanesRupture")
+        for ids, chances, mag in ruptures
+    )
+    return source("multiFaultSource", "multi", "\n".join(rows))
+
+
+def sections(**surfaces):
+    rows = "\n".join(f'<section id="{id}">{each}</section>' for id, each in surfaces.items())
+    return nrml(f"<geometryModel>\n{rows}\n</geometryModel>")
+
+
 def branch_set(kind, branches, **filters):
     """`branches` maps an id to (model, weight)."""
     attributes = "".join(f' {name}="{value}"' for name, value in filters.items())

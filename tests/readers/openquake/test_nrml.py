@@ -148,8 +148,7 @@ HOLE = "</gml:exterior>\n<gml:interior/>"
         (model("<a>" * 40 + "</a>" * 40), "<a>", "nest more than 32"),
         (model(area())[:-30], "</area", "not well-formed"),
         (model(area()).replace("nrml/0.4", "nrml/0.3"), "<nrml", "not NRML 0.4 or 0.5"),
-        (model(area(), source("kiteFaultSource", "k", "")), "<kite", "type kiteFaultSource"),
-        (model(area("a"), fault("a")), "<simpleFaultSource", "id a is also on line 3"),
+        (model(area(), source("blobSource", "k", "")), "<blob", "type blobSource"),
         (model(area(corners="10 45 11 46 11 45 10 46")), "<gml:posList", "crosses itself"),
         (model(area(corners="10 45 10 46 10 47")), "<gml:posList", "has no area"),
         (model(area(corners="10 45 11 46 11")), "<gml:posList", "5 numbers"),
@@ -158,18 +157,18 @@ HOLE = "</gml:exterior>\n<gml:interior/>"
         (model(area().replace("</gml:exterior>", HOLE)), "<gml:interior", "<interior>"),
         (model(area().replace("WC1994", "Mine")), "Mine", "Mine is not built in"),
         (model(area().replace('"4"', '"nan"')), "aValue", "'nan'"),
-        (model(area().replace('aValue="4"', 'slipRate="4"')), "slipRate", "slipRate"),
-        (model(area(mfd="<taperedGutenbergRichterMFD/>")), "<tapered", "tapered"),
+        (model(area().replace('aValue="4"', 'slipRate="4"')), "slipRate", "Only a fault"),
+        (model(area(mfd="<taperedGutenbergRichterMFD/>")), "<tapered", "no aValue"),
         (model(area(mfd=GR * 2)), "<areaSource", "exactly one"),
         (model(area().replace('depth="8"', 'depth="25"')), 'depth="25"', "from 0 to 20"),
-        (model(area().replace('probability="1"', 'probability=".9"')), "<nodalPlaneD", "to 0.9"),
+        (model(area().replace('probability="1"', 'probability=".9"', 1)), "<nodalPlaneD", "to 0.9"),
         (model(fault(mfd=f"{GR}\n<hypoList/>")), "<hypoList", "hypoList"),
         (model(fault().replace(" name=", ' tom="Other" name=')), "tom=", "Poisson"),
         (model(fault().replace("<dip>60", "<dip>120")), "<dip>", "dip is 120"),
         (model(fault(geometry=simple_geometry("0 0 1 1 1 0 0 1"))), "0 0 1 1", "crosses itself"),
         (model(characteristic(PLANE.replace('"12"', '"1"'))), "<planarSurface", "dipping plane"),
-        (model(group('src_interdep="mutex"', point())), "<sourceGroup", "mutex"),
-        (model(group('cluster="true"', point())), "<sourceGroup", "cluster"),
+        (model(group('src_interdep="mutex"', point())), "<sourceGroup", "need a time"),
+        (model(group('cluster="true"', point())), "<sourceGroup", "occurrence_rate"),
         (model(group('grp_probability="0.5"', point())), "<sourceGroup", "grp_probability"),
         (model(group("", point(region="Volcanic"))), "<pointSource", "its group"),
         (model(multi_point("arbitraryMFD", {}, "10 45")), "<multiMFD", "has 1 points"),
@@ -187,3 +186,29 @@ def test_size_limits(monkeypatch, limit, message):
     monkeypatch.setattr(safe_xml, limit, 10)
     with pytest.raises(InputError, match=f"over 10 {message}"):
         read(model(area()))
+
+
+def test_all_that_is_unsupported_is_listed_at_once():
+    blobs = [source("blobSource", number, "") for number in range(3)]
+    with pytest.raises(InputError) as refusal:
+        read(model(*blobs, area(), fault(mfd=GR + "<creep/>"), group('tom="Other"', point())))
+    first, second, third = str(refusal.value).splitlines()
+    assert "blobSource" in first
+    assert "2 more place" in first
+    assert "<creep>" in second
+    assert 'tom="Other"' in third
+
+
+def test_a_repeated_id_counts_twice_with_a_notice(caplog):
+    assert len(read(model(area("a"), fault("a")))) == 2
+    assert "used twice" in caplog.text
+
+
+def test_a_slip_rate_is_released_by_the_magnitudes_from_zero_up():
+    mfd = GR.replace('aValue="4"', 'slipRate="2" rigidity="30"')
+    [slipping] = read(model(fault(geometry=simple_geometry("0 0 0.5 0"), mfd=mfd)))
+    area_m2 = 1e6 * 6371 * np.radians(0.5) * 20 / np.sin(np.radians(60))
+    edges = np.linspace(0, 7, 7001)
+    rates = -np.diff(10 ** (4 - edges)) * slipping.rates[0] / RATES[0]
+    moment = rates @ 10 ** (1.5 * (edges[1:] - 0.0005) + 9.1)
+    assert moment == pytest.approx(30e9 * area_m2 * 0.002, rel=1e-3)

@@ -163,7 +163,7 @@ def one(kind, value, id="x", **filters):
         ([branch_set("sourceModel", {"a": ("a.xml", 0.9)})], "sourceModel", "sum to 0.9"),
         ([one("sourceModel", "lost.xml")], "lost", "no file"),
         ([one("bGRRelative", 0.1)], "bGR", "first branch set"),
-        ([ONE_MODEL, one("recomputeMmax", 1)], "recompute", "type recomputeMmax"),
+        ([ONE_MODEL, one("recomputeMmax", 1)], "branchID", "has no area"),
         ([ONE_MODEL, one("bGRRelative", 0.1, "only")], "branchID", "used twice"),
         ([ONE_MODEL, one("abGRAbsolute", 4)], "branchID", "takes 2"),
         ([ONE_MODEL, one("bGRRelative", -1)], "branchID", "source zone .* b-value is 0"),
@@ -205,6 +205,42 @@ def test_refusals_name_the_line(tmp_path, sets, at, message):
 @pytest.mark.parametrize(
     "sets", [[one("sourceModel", "a.xml b.xml")], [ONE_MODEL, one("extendModel", "b.xml")]]
 )
-def test_an_id_twice_on_one_path_is_refused(tmp_path, sets):
-    with pytest.raises(InputError, match=r"b.xml, line 3: The source id same is also in .*a.xml"):
-        read(tmp_path, sets, a=[area("same")], b=[fault("same")])
+def test_an_id_twice_on_one_path_counts_twice_with_a_notice(tmp_path, caplog, sets):
+    assert len(mean_of(tmp_path, sets, a=[area("same")], b=[fault("same")])) == 2
+    assert "b.xml, line 3: This id is used twice" in caplog.text
+
+
+def mean_of(folder, sets, **models):
+    return mean_sources(read(folder, sets, **models).tree)
+
+
+def test_unsupported_branches_and_sources_are_listed_together(tmp_path):
+    sets = [ONE_MODEL, one("moonPhase", 1), one("tide", 1, "y")]
+    with pytest.raises(InputError, match=r"(?s)moonPhase.*tide.*<creep>"):
+        mean_of(tmp_path, sets, a=[fault(mfd=GR + "<creep/>")])
+    with pytest.raises(InputError, match="takes this file twice"):
+        mean_of(tmp_path, [one("sourceModel", "a.xml a.xml")], a=[area()])
+
+
+TWO_SLOPES = (
+    '<alternativeCharacteristicMFD minMag="5" maxMag="7" bGR="1" bAC="0.3" gamma="0.9" '
+    'deltaMagAC="0.5" totalRate="0.1"/>'
+)
+SLIP = 'slipRate="3" rigidity="30"'
+
+
+@pytest.mark.parametrize(
+    ("mfd", "kind", "value", "old", "new"),
+    [
+        (GR, "truncatedGRFromSlipAbsolute", f"<faultActivityData {SLIP}/>", 'aValue="4"', SLIP),
+        # 33.3 by 23.1 km: 4.33 + 0.90 log10(770) - 0.25, by Wells & Coppersmith's Table 2A
+        (GR, "recomputeMmax", -1, 'maxMag="7"', 'maxMag="6.68"'),
+        (GR, "dummy", 0, "", ""),
+        (TWO_SLOPES, "bACAbsolute", 0.5, 'bAC="0.3"', 'bAC="0.5"'),
+        (TWO_SLOPES, "maxMagAndDeltaMagACRelativeNoMoBalance", "0 0.25", '"0.5"', '"0.75"'),
+    ],
+)
+def test_a_branch_gives_the_source_that_states_its_result(tmp_path, mfd, kind, value, old, new):
+    [changed] = mean_of(tmp_path, [ONE_MODEL, one(kind, value)], a=[fault(mfd=mfd)])
+    [stated] = mean_of(tmp_path, [ONE_MODEL], a=[fault(mfd=mfd.replace(old, new))])
+    np.testing.assert_allclose(changed.rates, stated.rates)

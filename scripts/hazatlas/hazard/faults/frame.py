@@ -9,7 +9,9 @@ from hazatlas.core.constants import EARTH_RADIUS_KM
 from hazatlas.core.geodesy import equidistant, frame_under, unit_vectors
 from hazatlas.model.sources import (
     Fault,
+    RuptureList,
     SimpleSurface,
+    sections_of,
 )
 
 
@@ -24,8 +26,13 @@ class Frame:
 def frame_of(fault: Fault) -> Frame:
     """The frame of a fault, without building its surface."""
     corners, overhang = fault.corners, 0.0
-    if isinstance(fault.surface, SimpleSurface):
-        overhang = np.abs(corners[:, 2]).max() / np.tan(np.radians(fault.surface.dip))
+    for section in sections_of(fault.surface):
+        if isinstance(section, SimpleSurface):
+            depth = max(abs(section.upper_depth), abs(section.lower_depth))
+            overhang = max(overhang, depth / np.tan(np.radians(section.dip)))
+    if isinstance(fault, RuptureList):  # a stated hypocentre may lie off the surface
+        stated = fault.table.hypocentres
+        corners = np.concatenate([corners, stated[~np.isnan(stated[:, 0])]])
     directions = unit_vectors(corners[:, 0], corners[:, 1])
     axes = frame_under(directions.min(axis=0) + directions.max(axis=0))
     return Frame(axes, float(np.hypot(*equidistant(axes, directions).T).max() + overhang))

@@ -139,7 +139,7 @@ def fault_ruptures(source: Fault, model: HazardModel, sites: Sites) -> Iterator[
             fields, which = faults.fields(batch, frozenset(FIELDS)), cluster[batch.sites]
             rates = fields.pop("rate")
             fields |= {name: values[which] for name, values in ground_arrays(sites).items()}
-            yield Ruptures.at_sites(Scenario(**fields), rates, which)
+            yield Ruptures.at_sites(Scenario(**fields), rates, which, batch.events)
 
 
 def _by_region(model: HazardModel) -> dict[str, list[Fault]]:

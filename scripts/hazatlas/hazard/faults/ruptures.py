@@ -10,21 +10,21 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.geodesy import UP, equidistant
 from hazatlas.hazard.accuracy import Accuracy
 from hazatlas.hazard.faults.frame import frame_of, least_cosine
-from hazatlas.hazard.faults.geometry import MeshedFault, PlanarFault, build_geometry
-from hazatlas.hazard.faults.planes import measure_planes
+from hazatlas.hazard.faults.geometry import MeshedFault, meshed_fault
 from hazatlas.hazard.faults.quadrature import Quadrature
 from hazatlas.hazard.faults.sampling import FIELDS, NO_ROOM, sample_ruptures
+from hazatlas.hazard.faults.sections import SectionedFault, sectioned_fault
 from hazatlas.model.hazard_model import Reach
-from hazatlas.model.sources import Fault
+from hazatlas.model.sources import Fault, PlanarSurfaces, Sections
 
 _BATCH_CAPACITY = 65_536 + 16  # not a power of two, or the fields would share cache lines
 
 
 @dataclass(frozen=True)
 class FaultSet:
-    """Faults with one reach. An *event* is one magnitude of one fault."""
+    """Faults with one reach. An *event* is one kind of earthquake on one fault."""
 
-    geometries: tuple[MeshedFault | PlanarFault, ...]
+    geometries: tuple[MeshedFault | SectionedFault, ...]
     axes: Floats  # [fault, 3, 3]
     radii: Floats  # [fault], km
     first_events: Ints  # [fault + 1]
@@ -79,19 +79,23 @@ def build_fault_set(
             reaches.size
             and (directions @ frame.axes[UP] >= least_cosine(frame.radius, reaches.max())).any()
         ):
-            kept.append((fault, frame, reaches))
+            in_sections = isinstance(fault.surface, PlanarSurfaces | Sections)
+            build = sectioned_fault if in_sections else meshed_fault
+            if (geometry := build(fault, frame.axes, accuracy)).events.rates.size:
+                kept.append((geometry, frame))
     if not kept:
         return None
-    counts = [len(fault.magnitudes) for fault, _, _ in kept]
+    events = [geometry.events for geometry, _ in kept]
+    magnitudes, rakes, rates = np.concatenate(events, axis=1, dtype=float)
     return FaultSet(
-        geometries=tuple(build_geometry(fault, frame, accuracy) for fault, frame, _ in kept),
-        axes=np.array([frame.axes for _, frame, _ in kept]),
-        radii=np.array([frame.radius for _, frame, _ in kept]),
-        first_events=np.cumsum([0, *counts]),
-        magnitudes=np.concatenate([fault.magnitudes for fault, _, _ in kept]).astype(float),
-        rakes=np.repeat([float(fault.rake) for fault, _, _ in kept], counts),
-        rates=np.concatenate([fault.rates for fault, _, _ in kept]).astype(float),
-        reaches=np.concatenate([reaches for _, _, reaches in kept]),
+        geometries=tuple(geometry for geometry, _ in kept),
+        axes=np.array([frame.axes for _, frame in kept]),
+        radii=np.array([frame.radius for _, frame in kept]),
+        first_events=np.cumsum([0, *(each.rates.size for each in events)]),
+        magnitudes=magnitudes,
+        rakes=rakes,
+        rates=rates,
+        reaches=reach.at(magnitudes),
     )
 
 
@@ -113,8 +117,13 @@ def ruptures_near(
         sites = equidistant(faults.axes[index], directions[labels]).astype(np.float32)
         events = range(faults.first_events[index], faults.first_events[index + 1])
         geometry = faults.geometries[index]
-        if isinstance(geometry, PlanarFault):
-            yield _planar_ruptures(faults, geometry, events, sites, labels)
+        if isinstance(geometry, SectionedFault):
+            for own, site, fields in geometry.measure(
+                sites.astype(float), faults.reaches[events], inputs
+            ):
+                fields["rate"], unset = geometry.events.rates[own], np.full(site.size, np.nan)
+                values = np.array([fields.get(name, unset) for name in FIELDS], dtype=np.float32)
+                yield Samples(labels[site], own + events.start, values)
             continue
         mesh = (geometry.mesh.along, geometry.mesh.down, geometry.mesh.points)
         for event, windows in zip(events, geometry.windows, strict=True):
@@ -149,13 +158,3 @@ class _Batch:
     def take(self) -> Samples:
         filled, self.count = slice(self.count), 0
         return Samples(self.sites, self.events, self.values).part(filled)
-
-
-def _planar_ruptures(
-    faults: FaultSet, geometry: PlanarFault, events: range, sites: Singles, labels: Ints
-) -> Samples:
-    fields = measure_planes(geometry.points, sites)
-    event, site = np.nonzero(fields["rrup"] <= faults.reaches[events, None])
-    event += events.start
-    values = [faults.rates[event] if name == "rate" else fields[name][site] for name in FIELDS]
-    return Samples(labels[site], event, np.array(values, dtype=np.float32))

@@ -34,18 +34,21 @@ Wanted = tuple[bool, bool, bool, bool]  # Rjb, Rx, Ry0, and any of dip, ztor and
 Limits = tuple[float, float, float, float, float, float]  # the first fields of a Quadrature
 
 
-@kernel(**LEAN)
-def window_at(windows: Floats, a: float, b: float) -> Window:
-    """The window at a point of the unit square."""
+@kernel(forceinline=True, **LEAN)
+def _read(windows: Floats, a: float, b: float, k: int) -> float:
+    """One column of a table of windows, at a point of the unit square."""
     a, b = a * (windows.shape[0] - 1), b * (windows.shape[1] - 1)
     i, j = min(int(a), windows.shape[0] - 2), min(int(b), windows.shape[1] - 2)
     s, t = a - i, b - j
+    near = (1 - t) * windows[i, j, k] + t * windows[i, j + 1, k]
+    return near + s * ((1 - t) * windows[i + 1, j, k] + t * windows[i + 1, j + 1, k] - near)
 
-    def side(k: int) -> float:
-        near = (1 - t) * windows[i, j, k] + t * windows[i, j + 1, k]
-        return near + s * ((1 - t) * windows[i + 1, j, k] + t * windows[i + 1, j + 1, k] - near)
 
-    return side(0), side(1), side(2), side(3)
+@kernel(**LEAN)
+def window_at(windows: Floats, a: float, b: float) -> Window:
+    """The window at a point of the unit square."""
+    start, end = _read(windows, a, b, 0), _read(windows, a, b, 1)
+    return start, end, _read(windows, a, b, 2), _read(windows, a, b, 3)
 
 
 @kernel(**LEAN)
@@ -67,14 +70,14 @@ def _travel(first: Window, second: Window, size: tuple[float, float]) -> float:
 
 
 @kernel(**LEAN)
-def _hypocentre(mesh: MeshArrays, window: Window) -> Vector:
+def _middle(mesh: MeshArrays, window: Window) -> Vector:
     u, v = 0.5 * (window[0] + window[1]), 0.5 * (window[2] + window[3])
     return point_at(mesh[0], mesh[1], mesh[2], u, v)
 
 
 @kernel(**LEAN)
 def _shift(mesh: MeshArrays, first: Window, second: Window) -> Vector:
-    a, b = _hypocentre(mesh, first), _hypocentre(mesh, second)
+    a, b = _middle(mesh, first), _middle(mesh, second)
     return b[0] - a[0], b[1] - a[1], b[2] - a[2]
 
 
@@ -89,14 +92,15 @@ def _gather(sites: Singles, chosen: Ints, count: int, work: Singles) -> None:
 def _measure(
     mesh: MeshArrays,
     window: Window,
+    hypocentre: Vector,
     wanted: Wanted,
     patch: Floats,
     x: Singles,
     y: Singles,
     out: Singles,
     at: int,
-) -> Vector:
-    """Write every field but the rate from `at` on, and return the hypocentre."""
+) -> None:
+    """Write every field but the rate from `at` on."""
     end = at + x.size
     rows, columns = cut_patch(mesh[0], mesh[1], mesh[2], window, patch)
     dip = strike = ztor = width = math.nan
@@ -109,18 +113,16 @@ def _measure(
         rx_distance(patch, columns, x, y, out[RX, at:end])
     if wanted[2]:
         ry0_distance(patch, columns, strike, x, y, out[RY0, at:end])
-    centre = _hypocentre(mesh, window)
-    east, north, depth = f32(centre[0]), f32(centre[1]), f32(centre[2])
+    east, north, depth = f32(hypocentre[0]), f32(hypocentre[1]), f32(hypocentre[2])
     repi, rhypo = out[REPI, at:end], out[RHYPO, at:end]
     for k in range(x.size):
         squared = (x[k] - east) ** 2 + (y[k] - north) ** 2
         repi[k], rhypo[k] = math.sqrt(squared), math.sqrt(squared + depth * depth)
-    constants = (math.degrees(dip), ztor, width, centre[2])
+    constants = (math.degrees(dip), ztor, width, hypocentre[2])
     for field in range(4):
         row, value = out[DIP + field, at:end], f32(constants[field])
         for k in range(x.size):
             row[k] = value
-    return centre
 
 
 @kernel(**LEAN)
@@ -211,7 +213,7 @@ def sample_ruptures(
         _gather(sites, order, count, work)
         n = padded(count)
         patch_distance(patch, rows, columns, 1.0, work[0, :n], work[1, :n], work[2, :n])
-        centre = _hypocentre(mesh, window_at(windows, middle_a, middle_b))
+        centre = _middle(mesh, window_at(windows, middle_a, middle_b))
         for k in range(count):
             distance, east, north = work[2, k], work[0, k] - centre[0], work[1, k] - centre[1]
             # Travel towards a site changes its distances most, so it counts in full.
@@ -241,8 +243,14 @@ def sample_ruptures(
             moves = (span_a * move_a[0], span_a * move_a[1], span_b * move_b[0], span_b * move_b[1])
             for point in range(sizes[rule]):
                 s, t = rule_points[rule, point, 0], rule_points[rule, point, 1]
-                window = window_at(windows, a + s * da, b + t * db)
-                centre = _measure(mesh, window, wanted, patch, x, y, out, at)
+                s, t = a + s * da, b + t * db
+                window, u, v = (
+                    window_at(windows, s, t),
+                    _read(windows, s, t, 4),
+                    _read(windows, s, t, 5),
+                )
+                hypocentre, centre = point_at(*mesh, u, v), _middle(mesh, window)
+                _measure(mesh, window, hypocentre, wanted, patch, x, y, out, at)
                 length = size[0] * (window[1] - window[0])
                 _weigh(rate * da * db / sizes[rule], reach, centre, length, moves, x, y, out, at)
                 for k in range(members):

@@ -13,6 +13,7 @@ from hazatlas.model.sources import ComplexSurface, SimpleSurface
 
 _FINE_COLUMNS = 257
 _FINE_ROWS = 33
+_UPRIGHT = 0.5  # degrees off the vertical, within which rounding decides the side
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,11 @@ class Mesh:
     def width(self) -> float:
         """The longest column, in km."""
         return float(step_lengths(self.points, axis=0).sum(axis=0).max())
+
+    @property
+    def area(self) -> float:
+        """In km2."""
+        return float(np.linalg.norm(_normals(self.points), axis=-1).sum() / 2)
 
 
 def step_lengths(points: Floats, axis: int) -> Floats:
@@ -84,17 +90,33 @@ def simplified(mesh: Mesh, accuracy: Accuracy) -> Mesh:
     return Mesh(mesh.along[columns], mesh.down[rows], np.ascontiguousarray(points[rows]))
 
 
+def dips_left(top: Floats, bottom: Floats) -> bool:
+    """Whether the way along the top edge and back along the bottom is anticlockwise from above."""
+    ring = np.concatenate([top, bottom[::-1]])
+    east, north, upwards = np.cross(ring, np.roll(ring, -1, axis=0)).sum(axis=0)
+    return bool(np.degrees(np.arctan2(upwards, np.hypot(east, north))) > _UPRIGHT)
+
+
+def distances_along(line: Floats) -> Floats:
+    """The length of a line before each of its points."""
+    return np.concatenate([[0.0], np.cumsum(step_lengths(line, axis=0))])
+
+
+def _normals(points: Floats) -> Floats:
+    """Of each cell, with twice its area as their length."""
+    return np.cross(points[:-1, 1:] - points[1:, :-1], points[1:, 1:] - points[:-1, :-1])
+
+
 def _twist(points: Floats) -> Floats:
     """How far each cell's middle lies from its two triangles."""
-    rising, falling = points[:-1, 1:] - points[1:, :-1], points[1:, 1:] - points[:-1, :-1]
-    normal = np.cross(rising, falling)
+    normal = _normals(points)
     skew = np.diff(np.diff(points, axis=0), axis=1)
     return np.abs((skew * normal).sum(axis=-1)) / (4 * np.linalg.norm(normal, axis=-1) + 1e-30)
 
 
 def _fractions(line: Floats) -> Floats:
     """The share of a line's length that lies before each of its points."""
-    travelled = np.concatenate([[0.0], np.cumsum(step_lengths(line, axis=0))])
+    travelled = distances_along(line)
     # The edges of a fault may meet, leaving a column of no length.
     return travelled / travelled[-1] if travelled[-1] else np.linspace(0, 1, len(line))
 

@@ -74,7 +74,8 @@ def read_job(
     without effect on the mean rates, but for those that the caller has `also_used`, such as poes.
     """
     job, refusals = JobFile(Path(path)), Refusals()
-    notices = check_keys(job, refusals, also_used)
+    unused = check_keys(job, refusals, also_used)
+    notices: list[str] = []
     levels: dict[Imt, Floats] = {}
     with refusals.gathered():
         levels = job.read("intensity_measure_types_and_levels", _levels)
@@ -108,6 +109,8 @@ def read_job(
     refusals.raise_any()
 
     assert found
+    if found.job_keys:
+        unused = check_keys(job, refusals, (*also_used, *found.job_keys))
     gmm_files += tuple(file for each in branches.values() for b in each for file in b.gmm.files)
     if job.get("horiz_comp_to_geom_mean", boolean, False):
         branches = as_geometric_mean(branches, notices)
@@ -123,7 +126,7 @@ def read_job(
         imts=imts,
         accuracy=accuracy_name(accuracy),
         limits=placed.limits,
-        notices=(*notices, *found.notices, *placed.notices),
+        notices=(*unused, *notices, *found.notices, *placed.notices),
     )
     return Job(
         model,
@@ -146,10 +149,12 @@ def _one_of(job: JobFile, first: str, second: str) -> str:
 
 def _read_sources(job: JobFile) -> SourceFiles:
     bin_width = job.get("width_of_mfd_bin", positive, None)
+    years = job.get("investigation_time", positive, None)
+    infer = job.get("infer_occur_rates", boolean, False)
     key = _one_of(job, "source_model_logic_tree_file", "source_model_file")
     if key == "source_model_file":
-        return read_source_files(job.paths(key), bin_width)
-    return read_source_tree(job.one_path(key), bin_width)
+        return read_source_files(job.paths(key), bin_width, years, infer)
+    return read_source_tree(job.one_path(key), bin_width, years, infer)
 
 
 def _regions(job: JobFile, found: SourceFiles | None, notices: list[str]) -> Regions:

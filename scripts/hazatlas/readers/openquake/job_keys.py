@@ -25,7 +25,7 @@ WITHOUT_EFFECT = {
     "numerical resolution": """
         area_source_discretization collapse_gsim_logic_tree collapse_level
         complex_fault_mesh_spacing oversampling pointsource_distance ps_grid_spacing random_seed
-        rupture_mesh_spacing sampling_method
+        rupture_mesh_spacing sampling_method floating_x_step floating_y_step
     """.split(),
     "outputs": """
         coordinate_bin_width disagg_bin_edges disagg_by_src disagg_outputs distance_bin_width
@@ -41,7 +41,7 @@ WITHOUT_EFFECT = {
         strict tiling
     """.split(),
     "for calculations or models that this job does not use": """
-        floating_x_step floating_y_step ground_motion_fields infer_occur_rates master_seed
+        ground_motion_fields infer_occur_rates master_seed
         minimum_intensity reference_depth_to_1pt4km_per_sec ses_per_logic_tree_path ses_seed
         soil_intensities vs30_tolerance
         amplification_method asset_hazard_distance discard_assets intensity_measure_types

@@ -1,6 +1,7 @@
 """Points, polygons, depths and rupture shapes from NRML elements."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -10,8 +11,11 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.geodesy import seen_from_above
 from hazatlas.model.scaling import checked_scaling
 from hazatlas.model.sources import (
+    AspectRatio,
+    Hypocentre,
     NodalPlane,
     RuptureShape,
+    SimpleSurface,
 )
 from hazatlas.readers.openquake.safe_xml import Element
 
@@ -123,30 +127,73 @@ def read_scaling(element: Element) -> str:
     return element.checked(checked_scaling, element.plain_text(), **where)
 
 
-def read_aspect_ratio(source: Element) -> float:
+def read_aspect_ratio(source: Element) -> AspectRatio:
     """A rupture's length over its width."""
-    element = source.child("ruptAspectRatio")
-    element.expect()
-    return element.number(None, 1e-6)
+    if not source.has("aspectRatioFunction"):
+        element = source.child("ruptAspectRatio")
+        element.expect()
+        return element.number(None, 1e-6)
+    function = source.child("aspectRatioFunction")
+    function.expect(("type", "mag_points"))
+    if source.has("ruptAspectRatio") or function.child("type").plain_text() != "linear_piecewise":
+        raise function.error("Give it the type linear_piecewise, and remove ruptAspectRatio.")
+    points = function.child("mag_points").listed("mag_point", ("mag", "aratio"))
+    pairs = tuple((point.number("mag"), point.number("aratio", 1e-6)) for point in points)
+    if any(low >= high for (low, _), (high, _) in pairwise(pairs)):
+        raise function.error("The magnitudes do not ascend. Sort the points, without repeats.")
+    return pairs
 
 
 def read_shape(source: Element, geometry: Element) -> RuptureShape:
     """How the ruptures of a point, multi-point or area source are built."""
     upper, lower = read_layer(geometry)
-    planes, depths = source.child("nodalPlaneDist"), source.child("hypoDepthDist")
+    planes, starts = source.child("nodalPlaneDist"), read_depths(source, upper, lower)
     planes.expect(("nodalPlane",))
-    depths.expect(("hypoDepth",))
+    fractions = tuple(0.5 if start.down is None else start.down for start in starts)
     shape = RuptureShape(
         scaling=read_scaling(source.child("magScaleRel")),
         aspect_ratio=read_aspect_ratio(source),
         upper_depth=upper,
         lower_depth=lower,
         planes=tuple(map(_read_plane, planes.children)),
-        depths=tuple(_read_depth(depth, upper, lower) for depth in depths.children),
+        depths=tuple((start.depth or 0.0, start.weight) for start in starts),
+        dip_fractions=fractions if set(fractions) != {0.5} else (),
     )
     check_weights((plane.weight for plane in shape.planes), planes)
-    check_weights((weight for _, weight in shape.depths), depths)
     return shape
+
+
+def read_depths(source: Element, upper: float, lower: float) -> tuple[Hypocentre, ...]:
+    """The <hypoDepthDist> of a source."""
+    element = source.child("hypoDepthDist")
+    starts = tuple(
+        Hypocentre(
+            each.number("probability", 0, 1),
+            down=each.number("fixedDipFrac", 0, 1) if "fixedDipFrac" in each.attributes else None,
+            depth=each.number("depth", upper, lower),
+        )
+        for each in element.listed("hypoDepth", ("probability", "depth", "fixedDipFrac"))
+    )
+    check_weights((start.weight for start in starts), element)
+    return starts
+
+
+def read_hypocentres(source: Element, surface: SimpleSurface) -> tuple[Hypocentre, ...]:
+    """Where the ruptures of a simple fault start."""
+    if source.has("slipList"):
+        slips = source.child("slipList")
+        check_weights((s.number("weight", 0, 1) for s in slips.listed("slip", ("weight",))), slips)
+        slips.remark("<slipList> is ignored: only directivity needs it, which no model here has.")
+    if source.has("hypoDepthDist"):
+        if source.has("hypoList"):
+            raise source.error("There is a hypoList and a hypoDepthDist. Keep one.")
+        return read_depths(source, surface.upper_depth, surface.lower_depth)
+    if not source.has("hypoList"):
+        return (Hypocentre(1.0),)
+    element, names = source.child("hypoList"), ("weight", "alongStrike", "downDip")
+    rows = [[each.number(name, 0, 1) for name in names] for each in element.listed("hypo", names)]
+    check_weights((weight for weight, *_ in rows), element)
+    return tuple(Hypocentre(*row) for row in rows if row[0])
 
 
 def _read_plane(plane: Element) -> NodalPlane:
@@ -157,8 +204,3 @@ def _read_plane(plane: Element) -> NodalPlane:
         rake=plane.number("rake", -180, 180),
         weight=plane.number("probability", 0, 1),
     )
-
-
-def _read_depth(element: Element, upper: float, lower: float) -> tuple[float, float]:
-    element.expect((), ("probability", "depth"))
-    return element.number("depth", upper, lower), element.number("probability", 0, 1)

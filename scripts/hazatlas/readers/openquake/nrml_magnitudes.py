@@ -2,15 +2,21 @@
 
 from itertools import accumulate, pairwise
 
+from hazatlas.core.errors import InputError
+from hazatlas.hazard.faults.geometry import surface_area
 from hazatlas.model.magnitudes import (
     Distribution,
     GutenbergRichter,
     ListedRates,
     Numbers,
+    TwoSlopes,
     arbitrary,
+    from_slip,
     incremental,
+    tapered,
     youngs_coppersmith,
 )
+from hazatlas.model.sources import Fault, Source
 from hazatlas.readers.openquake.safe_xml import Element
 
 DISTRIBUTION_TAGS = (
@@ -18,7 +24,10 @@ DISTRIBUTION_TAGS = (
     "incrementalMFD",
     "arbitraryMFD",
     "YoungsCoppersmithMFD",
+    "taperedGutenbergRichterMFD",
+    "alternativeCharacteristicMFD",
 )
+_REFERENCES = ("refMagGR", "rateRefGR", "refMagAC", "rateRefAC")
 _MULTI_FIELDS = {
     "truncGutenbergRichterMFD": ("a_val", "b_val", "min_mag", "max_mag", "bin_width"),
     "incrementalMFD": ("min_mag", "bin_width", "occurRates", "lengths"),
@@ -26,11 +35,11 @@ _MULTI_FIELDS = {
 }
 
 
-def read_distribution(source: Element, bin_width: float | None) -> Distribution:
-    """The distribution of a source. `bin_width` is the job's, for Gutenberg-Richter."""
-    found = [child for child in source.children if child.tag in DISTRIBUTION_TAGS]
+def read_distribution(holder: Element, source: Source, bin_width: float | None) -> Distribution:
+    """The distribution in the element of a source. `bin_width` is the job's."""
+    found = [child for child in holder.children if child.tag in DISTRIBUTION_TAGS]
     if len(found) != 1:
-        raise source.error(f"Give exactly one of {', '.join(DISTRIBUTION_TAGS)}.")
+        raise holder.error(f"Give exactly one of {', '.join(DISTRIBUTION_TAGS)}.")
     element = found[0]
     if element.tag == "incrementalMFD":
         return read_incremental(element)
@@ -40,10 +49,41 @@ def read_distribution(source: Element, bin_width: float | None) -> Distribution:
         return element.checked(arbitrary, magnitudes.numbers(), rates.numbers())
     if element.tag == "YoungsCoppersmithMFD":
         return _read_youngs_coppersmith(element)
-    names = ("aValue", "bValue", "minMag", "maxMag")
-    element.expect((), names)
-    a, b, lowest, highest = map(element.number, names)
-    return element.checked(GutenbergRichter, a, b, lowest, highest, _needed(bin_width, element))
+    width = _needed(bin_width, element)
+    if element.tag == "alternativeCharacteristicMFD":
+        return _read_two_slopes(element, width)
+    slips = "slipRate" in element.attributes and element.tag == "truncGutenbergRichterMFD"
+    tapers = element.tag == "taperedGutenbergRichterMFD"
+    size = ("slipRate", "rigidity") if slips else ("aValue", "cornerMag") if tapers else ("aValue",)
+    element.expect((), (*size, "bValue", "minMag", "maxMag"))
+    a = 0.0 if slips else element.number("aValue")
+    b, lowest, highest = map(element.number, ("bValue", "minMag", "maxMag"))
+    plain = element.checked(GutenbergRichter, a, b, lowest, highest, width)
+    if slips:
+        area, slip = element.checked(fault_area, source), element.number("slipRate")
+        return element.checked(from_slip, plain, area, slip, element.number("rigidity"))
+    return element.checked(tapered, plain, element.number("cornerMag")) if tapers else plain
+
+
+def fault_area(source: Source) -> float:
+    """In km2."""
+    if not isinstance(source, Fault):
+        raise InputError("Only a fault has an area that slips. State the rates themselves.")
+    return surface_area(source)
+
+
+def _read_two_slopes(element: Element, width: float) -> TwoSlopes:
+    shape = ("bGR", "bAC", "minMag", "maxMag", "deltaMagAC")
+    by_reference = "refMagGR" in element.attributes
+    size = _REFERENCES if by_reference else ("gamma", "totalRate")
+    element.expect((), (*shape, *size))
+    b, upper_b, lowest, highest, span = map(element.number, shape)
+    share, rate = (0.5, 1.0) if by_reference else map(element.number, size)
+    slopes = element.checked(TwoSlopes, b, upper_b, lowest, highest, span, share, rate, width)
+    if not by_reference:
+        return slopes
+    lower_mag, lower_rate, upper_mag, upper_rate = map(element.number, size)
+    return element.checked(slopes.through, (lower_mag, lower_rate), (upper_mag, upper_rate))
 
 
 def read_incremental(element: Element) -> ListedRates:

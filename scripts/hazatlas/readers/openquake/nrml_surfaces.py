@@ -1,6 +1,7 @@
 """Fault surfaces from NRML elements. Each comes out dipping to the right of its direction."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import shapely
@@ -8,13 +9,22 @@ import shapely
 from hazatlas.core.arrays import Floats
 from hazatlas.core.constants import EARTH_RADIUS_KM
 from hazatlas.core.geodesy import seen_from_above
-from hazatlas.model.sources import ComplexSurface, PlanarSurfaces, SimpleSurface
+from hazatlas.hazard.faults.surface import dips_left
+from hazatlas.model.sources import (
+    ComplexSurface,
+    GriddedSurface,
+    KiteSurface,
+    PlanarSurfaces,
+    Sections,
+    SimpleSurface,
+    Surface,
+)
 from hazatlas.readers.openquake import nrml_geometry as geo
 from hazatlas.readers.openquake.safe_xml import Element
 
 _CORNER_TAGS = ("topLeft", "topRight", "bottomRight", "bottomLeft")
 _EDGE_TAGS = ("faultTopEdge", "intermediateEdge", "faultBottomEdge")
-_UPRIGHT = 0.5  # degrees off the vertical, within which rounding decides the side
+_BACK = -0.87  # the cosine of a turn of 150 degrees
 _SAME_ANGLE = 5.0  # degrees between a stated strike or dip and that of the corners
 _DIPS_LEFT = (
     "The surface dips to the left of its direction, so its points are taken in reverse order. "
@@ -59,17 +69,54 @@ def read_complex_surface(geometry: Element) -> ComplexSurface:
     return ComplexSurface(tuple(edges))
 
 
-def read_surface(surface: Element) -> SimpleSurface | ComplexSurface | PlanarSurfaces:
+def read_kite_surface(kite: Element) -> KiteSurface:
+    """A <kiteSurface>. Its profiles may be listed from either end."""
+    kite.expect(("profile",))
+    profiles = []
+    for element in kite.all("profile"):
+        profile = _read_line(element.descend("LineString", "posList"), 3)
+        if profile[0, 2] > profile[-1, 2] and profile[:, 2].min() >= 0:
+            element.remark("This profile runs upwards, and is reversed.")
+            profile = profile[::-1].copy()
+        if profile[0, 2] >= profile[-1, 2]:
+            raise element.error(f"The profile does not run downwards. Check it. {geo.DEPTH_RULE}")
+        geo.remark_if_aloft(profile[-1, 2], element)
+        profiles.append(profile)
+    tops = np.array([profile[0] for profile in profiles])
+    if len(tops) < 2 or not np.diff(tops[:, :2], axis=0).any(axis=1).all():
+        raise kite.error("Give two or more profiles, each of which starts at a place of its own.")
+    trace = _in_km(tops)[:, :2]
+    steps = np.diff(trace, axis=0)
+    steps /= np.hypot(*steps.T)[:, None]
+    if not shapely.LineString(trace).is_simple or ((steps[1:] * steps[:-1]).sum(1) < _BACK).any():
+        raise kite.error("The top edge turns back on itself. List the profiles in order along it.")
+    return KiteSurface(tuple(profiles))
+
+
+def read_surface(surface: Element) -> Surface | Sections:
     """The <surface> of a characteristic fault."""
-    surface.expect(("simpleFaultGeometry", "complexFaultGeometry", "planarSurface"))
-    tags = [child.tag for child in surface.children]
-    if tags == ["simpleFaultGeometry"]:
-        return read_simple_surface(surface.children[0])
-    if tags == ["complexFaultGeometry"]:
-        return read_complex_surface(surface.children[0])
-    if set(tags) != {"planarSurface"}:
-        raise surface.error("Give one simple geometry, one complex geometry, or only planes.")
-    return PlanarSurfaces(np.array([_read_corners(plane) for plane in surface.children]))
+    surface.expect([tag for tag in SURFACE_TAGS if tag != "griddedSurface"])
+    sections = read_sections(surface)
+    if planes := [each.corners for each in sections if isinstance(each, PlanarSurfaces)]:
+        return PlanarSurfaces(np.concatenate(planes))
+    return Sections(sections) if isinstance(sections[0], KiteSurface) else sections[0]
+
+
+def read_sections(holder: Element, *, several: bool = True) -> tuple[Surface, ...]:
+    """The surfaces in an element: one, or else several planes or kites."""
+    found = [child for child in holder.children if child.tag in SURFACE_TAGS]
+    alike = {each.tag for each in found} in ({"planarSurface"}, {"kiteSurface"})
+    if len(found) != 1 and not (several and alike):
+        raise holder.error(
+            f"Give one surface{', or only planes, or only kite surfaces' * several}."
+        )
+    return tuple(_READERS[child.tag](child) for child in found)
+
+
+def gridded_surface(points: Floats, element: Element) -> GriddedSurface:
+    """From points [point, (lon, lat, depth)] that `element` holds or names."""
+    geo.remark_if_aloft(points[:, 2].max(), element)
+    return GriddedSurface(geo.checked_points(points, element))
 
 
 def _read_corners(plane: Element) -> Floats:
@@ -94,10 +141,7 @@ def _read_corners(plane: Element) -> Floats:
 
 
 def _dips_left(top: Floats, bottom: Floats) -> bool:
-    """Seen from above, the way along the top edge and back along the bottom is anticlockwise."""
-    ring = _in_km(np.concatenate([top, bottom[::-1]]))
-    east, north, upwards = np.cross(ring, np.roll(ring, -1, axis=0)).sum(axis=0)
-    return math.degrees(math.atan2(upwards, math.hypot(east, north))) > _UPRIGHT
+    return dips_left(*np.split(_in_km(np.concatenate([top, bottom])), [len(top)]))
 
 
 def _read_line(positions: Element, columns: int) -> Floats:
@@ -111,3 +155,15 @@ def _read_line(positions: Element, columns: int) -> Floats:
 def _in_km(points: Floats) -> Floats:
     """(lon, lat, depth) as local east, north and down."""
     return np.column_stack([EARTH_RADIUS_KM * seen_from_above(points)[:, :2], points[:, 2]])
+
+
+_READERS: dict[str, Callable[[Element], Surface]] = {
+    "simpleFaultGeometry": read_simple_surface,
+    "complexFaultGeometry": read_complex_surface,
+    "planarSurface": lambda plane: PlanarSurfaces(_read_corners(plane)[None]),
+    "kiteSurface": read_kite_surface,
+    "griddedSurface": lambda grid: gridded_surface(
+        geo.read_positions(grid.descend("posList"), 3), grid
+    ),
+}
+SURFACE_TAGS = tuple(_READERS)

@@ -33,26 +33,30 @@ class Remarks:
         """Keep a text for later."""
         self._lines[file, text].add(line)
 
-    def take(self) -> list[str]:
-        """Every text so far, behind its file and lines."""
-        said = []
+    def say(self) -> None:
+        """Give every text so far as a notice."""
         for (file, text), lines in self._lines.items():
             shown = ", ".join(map(str, sorted(lines)[:_LINES_SHOWN]))
             more = f" and {len(lines) - _LINES_SHOWN:,} more" * (len(lines) > _LINES_SHOWN)
-            said.append(f"{file}, line{'s' * (len(lines) > 1)} {shown}{more}: {text}")
+            place = f"line{'s' * (len(lines) > 1)} {shown}{more}"
+            logging.getLogger(__name__).warning("%s, %s: %s", file, place, text)
         self._lines.clear()
-        return said
-
-    def say(self) -> None:
-        """Give them as notices."""
-        for text in self.take():
-            logging.getLogger(__name__).warning(text)
 
 
 class Element:
     """An element, known by its tag without the namespace. Its accessors refuse bad content."""
 
-    __slots__ = ("accounted", "attributes", "children", "file", "line", "remarks", "tag", "text")
+    __slots__ = (
+        "accounted",
+        "attributes",
+        "children",
+        "file",
+        "line",
+        "outer",
+        "remarks",
+        "tag",
+        "text",
+    )
 
     def __init__(
         self,
@@ -69,6 +73,7 @@ class Element:
         self.text = ""
         self.children: list[Element] = []
         self.remarks = remarks or Remarks()  # of its file, whose reader says them
+        self.outer: Element | None = None  # set on one whose children are streamed
         self.accounted = False  # whether a reader has checked its attributes
 
     def remark(self, text: str) -> None:
@@ -122,12 +127,23 @@ class Element:
             raise self.error(f"<{self.tag}> has no <{tag}>. Add one.")
         return found
 
+    def has(self, tag: str) -> bool:
+        """Whether some child has this tag."""
+        return any(child.tag == tag for child in self.children)
+
     def child(self, tag: str) -> "Element":
         """The one child with this tag."""
         found = self.all(tag)
         if len(found) > 1:
             raise found[1].error(f"<{self.tag}> has more than one <{tag}>. Keep one.")
         return found[0]
+
+    def listed(self, tag: str, attributes: Collection[str] = ()) -> list["Element"]:
+        """The children of a list, which all have one tag and hold no elements."""
+        self.expect((tag,))
+        for child in self.children:
+            child.expect((), attributes)
+        return self.all(tag)
 
     def descend(self, *tags: str) -> "Element":
         """Follow a chain of only children."""
@@ -160,16 +176,17 @@ class Element:
             raise self.error(f"{attribute or self.tag} is {value:g}. It must be {limits}.")
         return value
 
-    def numbers(self) -> tuple[float, ...]:
-        """The text as finite numbers parted by white space."""
-        words = self.plain_text().split()
+    def numbers(self, attribute: str | None = None) -> tuple[float, ...]:
+        """The text, or an attribute, as finite numbers parted by white space."""
+        listed = attribute and self.attribute(attribute).strip("[]").replace(", ", " ")
+        words = (listed or self.plain_text()).split()
         try:
             values = tuple(map(float, words))
             if math.isfinite(sum(values)):
                 return values
         except ValueError:
             pass
-        return tuple(self._finite(word, None) for word in words)  # to name the one at fault
+        return tuple(self._finite(word, attribute) for word in words)  # to name the one at fault
 
     def _finite(self, text: str, attribute: str | None) -> float:
         try:
@@ -204,6 +221,8 @@ class _Builder:
     def start(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
         element = Element(tag, attributes, self.file, self.parser.CurrentLineNumber, self.remarks)
+        if tag in self.streamed:
+            element.outer = self.open[-1]
         self.open.append(element)
         self.held += 1
         if len(self.open) > MAX_DEPTH + 1:
@@ -277,11 +296,6 @@ def nrml_content(root: Element, tag: str) -> Element:
         raise root.error(
             "This is not NRML 0.4 or 0.5. The file must start with "
             '<nrml xmlns="http://openquake.org/xmlns/nrml/0.5">.'
-        )
-    if [child.tag for child in root.children] == ["geometryModel"]:
-        raise root.children[0].error(
-            "A geometryModel holds the sections of a multiFaultSource, which is not supported. "
-            "Write its ruptures as characteristic faults."
         )
     return root.descend(tag)
 

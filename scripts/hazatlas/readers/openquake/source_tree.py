@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 from pathlib import Path
 
-from hazatlas.core.errors import InputError
+from hazatlas.core.errors import InputError, Refusals
 from hazatlas.model.logic_tree import BranchSet, Condition, SourceBranch, SourceTree, Version
+from hazatlas.model.sources import NonPoissonGroup
 from hazatlas.readers.openquake.branch_sets import read_branch_sets, read_branches
-from hazatlas.readers.openquake.nrml import BinnedEntries, Entry, read_entries
-from hazatlas.readers.openquake.safe_xml import Element
+from hazatlas.readers.openquake.nrml import REPEATED_ID, BinnedEntries, Entry, read_entries
+from hazatlas.readers.openquake.nrml_ruptures import Reading
+from hazatlas.readers.openquake.safe_xml import Element, Remarks
 from hazatlas.readers.openquake.uncertainties import CHANGE_TYPES, RATE_CHANGES, Change, read_change
 
 MAX_VERSIONS = 100_000  # of one source
@@ -52,14 +54,18 @@ class SourceFiles:
     files: tuple[Path, ...]
     first_in_region: dict[str, Entry]  # for messages about a region
     notices: tuple[str, ...]
+    job_keys: frozenset[str]  # those that only some sources need, and these did
 
 
-def read_source_tree(path: Path, bin_width: float | None) -> SourceFiles:
-    """A source logic tree with every version of its sources."""
+def read_source_tree(
+    path: Path, bin_width: float | None, years: float | None = None, infer_rates: bool = False
+) -> SourceFiles:
+    """A source logic tree with every version of its sources. See Reading for the settings."""
+    reading = Reading(bin_width, years, infer_rates)
     sets: list[_BranchSet] = []
     known: dict[str, _Branch] = {}
     for element in read_branch_sets(path):
-        branch_set = _read_set(element, path.parent, first=not sets)
+        branch_set = _read_set(element, path.parent, reading.refusals, first=not sets)
         if sets:
             _attach(branch_set, sets[-1], known)
         for branch in branch_set.branches:
@@ -68,23 +74,28 @@ def read_source_tree(path: Path, bin_width: float | None) -> SourceFiles:
         sets.append(branch_set)
         element.name_unused()
     element.remarks.say()
-    return _read_versions(sets, bin_width, (path,))
+    return _read_versions(sets, reading, (path,))
 
 
-def read_source_files(paths: tuple[Path, ...], bin_width: float | None) -> SourceFiles:
+def read_source_files(
+    paths: tuple[Path, ...],
+    bin_width: float | None,
+    years: float | None = None,
+    infer_rates: bool = False,
+) -> SourceFiles:
     """One source model, spread over some files."""
     nowhere = Element("", {}, "", 0)
     only = _Branch("source model", nowhere, "sourceModel", 1.0, paths)
-    return _read_versions([_BranchSet(nowhere, "sourceModel", [only])], bin_width, ())
+    return _read_versions(
+        [_BranchSet(nowhere, "sourceModel", [only])], Reading(bin_width, years, infer_rates), ()
+    )
 
 
-def _read_set(element: Element, folder: Path, *, first: bool) -> _BranchSet:
+def _read_set(element: Element, folder: Path, refusals: Refusals, *, first: bool) -> _BranchSet:
     kind = element.attribute("uncertaintyType")
-    if kind not in (*_FILE_TYPES, *CHANGE_TYPES):
-        raise element.error(
-            f"The uncertainty type {kind} is not supported. "
-            "Write its branches as whole source models."
-        )
+    if not (known := kind in (*_FILE_TYPES, *CHANGE_TYPES)):
+        cure = "Write its branches as whole source models."
+        refusals.add(element.error(f"The uncertainty type {kind} is not supported. {cure}"))
     if first != (kind == "sourceModel"):
         raise element.error("The first branch set, and no other, must be a sourceModel.")
     filters = _FILTERS[:1] if kind in _FILE_TYPES else _FILTERS
@@ -98,10 +109,11 @@ def _read_set(element: Element, folder: Path, *, first: bool) -> _BranchSet:
         child.expect(("uncertaintyModel", "uncertaintyWeight"), ("branchID",))
         model = child.child("uncertaintyModel")
         branch = _Branch(child.attribute("branchID"), model, kind, weight)
-        if kind in _FILE_TYPES:
-            branch.files = _read_file_names(model, folder)
-        else:
-            branch.change = read_change(kind, model)
+        with refusals.gathered():
+            if kind in _FILE_TYPES:
+                branch.files = _read_file_names(model, folder)
+            elif known:
+                branch.change = read_change(kind, model)
         branch_set.branches.append(branch)
     return branch_set
 
@@ -139,9 +151,7 @@ def _attach(branch_set: _BranchSet, previous: _BranchSet, known: dict[str, _Bran
         parent.then = branch_set
 
 
-def _read_versions(
-    sets: list[_BranchSet], bin_width: float | None, read: tuple[Path, ...]
-) -> SourceFiles:
+def _read_versions(sets: list[_BranchSet], reading: Reading, read: tuple[Path, ...]) -> SourceFiles:
     together = _files_on_one_path(sets)
     files = tuple(dict.fromkeys(f for s in sets for branch in s.branches for f in branch.files))
     changing = [branch_set for branch_set in sets if branch_set.kind not in _FILE_TYPES]
@@ -151,24 +161,35 @@ def _read_versions(
         for source_id in branch_set.ids:
             by_id[source_id].append(branch_set)
 
-    binned: defaultdict[tuple[Condition, float], BinnedEntries] = defaultdict(BinnedEntries)
-    lines: dict[Path, dict[str, int]] = {}
-    regions: dict[Path, dict[str, Entry]] = {}
-    for file in files:
-        lines[file], regions[file] = {}, {}
-        versions: dict[frozenset[_BranchSet], _Versions] = {}
-        for entry in read_entries(file, bin_width):
-            source = entry.source
-            lines[file][source.id] = entry.line
-            regions[file].setdefault(source.region, entry)
-            candidates = (*general, *by_id.get(source.id, ()))
-            touching = frozenset(s for s in candidates if s.region in (None, source.region))
-            if touching not in versions:
-                versions[touching] = _versions(sets, file, touching)
-            for changes, paths in versions[touching].items():
-                binned[paths].add(_changed(entry, changes))
+    remarks = Remarks()
+    binned: defaultdict[tuple[Condition, float], BinnedEntries]
+    binned = defaultdict(lambda: BinnedEntries(remarks))
+    lines: dict[Path, dict[str, int]] = {file: {} for file in files}
+    regions: dict[Path, dict[str, Entry]] = {file: {} for file in files}
+    with reading.refusals.gathered():
+        for file in [file for file in files if not reading.add_sections(file)]:
+            versions: dict[frozenset[_BranchSet], _Versions] = {}
+            for entry in read_entries(file, reading):
+                source, ids = entry.source, (entry.source.id, *entry.member_ids)
+                lines[file] |= dict.fromkeys(ids, entry.line)
+                regions[file].setdefault(source.region, entry)
+                candidates = (*general, *(each for name in ids for each in by_id.get(name, ())))
+                touching = frozenset(s for s in candidates if s.region in (None, source.region))
+                if touching not in versions:
+                    versions[touching] = _versions(sets, file, touching)
+                with reading.refusals.gathered():
+                    for changes, paths in versions[touching].items():
+                        binned[paths].add(_changed(entry, changes))
+    reading.refusals.raise_any()
 
-    _check_ids(together, lines)
+    for first_file, second in together:
+        if first_file == second:
+            raise InputError(
+                "One path of the source tree takes this file twice. Keep one.", file=second
+            )
+        for source_id in lines[first_file].keys() & lines[second].keys():
+            remarks.add(str(second), lines[second][source_id], REPEATED_ID)
+    remarks.say()
     for branch_set in changing:
         _check_filters(branch_set, lines, regions)
     first = {region: entry for file in reversed(files) for region, entry in regions[file].items()}
@@ -176,7 +197,9 @@ def _read_versions(
         tuple(_described(branch_set, sets) for branch_set in sets),
         tuple(Version(entries.sources(), *paths) for paths, entries in binned.items()),
     )
-    return SourceFiles(tree, (*read, *files), first, tuple(_reach_notices(sets)))
+    notices = (*_reach_notices(sets), *_non_poisson_notices(tree))
+    read = (*read, *files, *dict.fromkeys(reading.side_files))
+    return SourceFiles(tree, read, first, notices, frozenset(reading.job_keys))
 
 
 def _described(branch_set: _BranchSet, sets: list[_BranchSet]) -> BranchSet:
@@ -233,9 +256,8 @@ def _changed(entry: Entry, changes: tuple[_Branch, ...]) -> Entry:
     if entry.tag == "multiPointSource":
         _check_one_rate_change(entry, changes)
     for branch in changes:
-        assert branch.change
         try:
-            entry = branch.change(entry)
+            entry = branch.change(entry) if branch.change else entry  # else it is refused already
         except InputError as error:
             raise branch.element.error(
                 f"{branch.kind} does not fit the source {entry.source.id} "
@@ -252,18 +274,6 @@ def _check_one_rate_change(entry: Entry, changes: tuple[_Branch, ...]) -> None:
             f"{entry.source.id}. This is not supported: the tree asks for both, and OpenQuake "
             "applies only the last. Keep one, or write the points as pointSources."
         )
-
-
-def _check_ids(together: list[tuple[Path, Path]], lines: dict[Path, dict[str, int]]) -> None:
-    for first, second in together:
-        if shared := lines[first].keys() & lines[second].keys():
-            source_id = min(shared, key=lines[second].__getitem__)
-            raise InputError(
-                f"The source id {source_id} is also in {first}, line {lines[first][source_id]}, "
-                "which is part of the same model. Give each source its own id.",
-                file=second,
-                place=lines[second][source_id],
-            )
 
 
 def _check_filters(
@@ -293,3 +303,17 @@ def _reach_notices(sets: list[_BranchSet]) -> Iterator[str]:
             )
             return
         ended = ended or any(branch.then is not branch_set for branch in previous.branches)
+
+
+def _non_poisson_notices(tree: SourceTree) -> Iterator[str]:
+    """What the rates of such a model mean, and what they cost."""
+    sources = (source for version in tree.versions for source in version.sources)
+    if groups := [source for source in sources if isinstance(source, NonPoissonGroup)]:
+        ids = list(dict.fromkeys(group.id for group in groups))
+        yield (
+            f"{len(ids):,} source(s) or group(s), such as {ids[0]}, are not Poisson processes. "
+            f"Rates are equivalent Poisson rates, -ln(1 - P) / T for T = {groups[0].years:g} "
+            "years, and not mean numbers of exceedances. Return periods and the POT describe that "
+            "equivalent process, and disaggregation is refused. These sources take the plain "
+            "integral, which is slower than the other routes."
+        )
