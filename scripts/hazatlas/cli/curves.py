@@ -10,7 +10,9 @@ from hazatlas.cli.arguments import Accuracy
 
 def command(
     job: Annotated[Path, typer.Argument(metavar="JOB.ini", help="An OpenQuake classical job.")],
-    out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The curves table to write.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="The curves table to write.")
+    ] = None,
     plugin: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE.py", help="Python that registers ground-motion models."),
@@ -19,6 +21,10 @@ def command(
     sites: Annotated[
         Path | None,
         typer.Option(metavar="FILE.csv", help="Sites to use in place of the job's."),
+    ] = None,
+    export: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write OpenQuake's CSV curves, maps and spectra here."),
     ] = None,
 ) -> None:
     """Compute the mean hazard curves of an OpenQuake job, at its own sites and levels.
@@ -29,6 +35,8 @@ def command(
 
         hazatlas curves job.ini --out curves.csv
 
+        hazatlas curves job.ini --sites towns.csv --export results
+
         hazatlas pot curves.csv --return-period 475 --out pot.csv
     """
     from hazatlas.pipeline.job_curves import write_job_curves
@@ -38,4 +46,4 @@ def command(
         from hazatlas.datasets.load import load_plugins
 
         load_plugins(ModelSettings.model_construct(plugins=tuple(plugin)))
-    write_job_curves(job, out, accuracy or "standard", sites)
+    write_job_curves(job, out, accuracy or "standard", sites, export)

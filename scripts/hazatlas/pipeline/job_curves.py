@@ -16,19 +16,34 @@ _BLOCK_SITES = 4096
 logger = logging.getLogger(__name__)
 
 
-def write_job_curves(path: Path, out: Path, accuracy: str, sites: Path | None = None) -> None:
-    """Read a job, say its notices, and write its curves table."""
+def write_job_curves(
+    path: Path,
+    out: Path | None,
+    accuracy: str,
+    sites: Path | None = None,
+    export: Path | None = None,
+) -> None:
+    """Read a job, say its notices, and write its curves table, OpenQuake's exports, or both."""
     from hazatlas.hazard.validity import range_notices
     from hazatlas.outputs.tables.curves import write_curves_table
+    from hazatlas.pipeline.job_exports import EXPORT_KEYS, check_export, write_exports
 
-    if out.is_dir():
+    if not out and not export:
+        raise InputError("There is nothing to write. Give --out FILE.csv, or --export FOLDER.")
+    if out and out.is_dir():
         raise InputError("This is a folder. Give --out a file name.", file=out)
-    job = read_job(path, accuracy=accuracy, sites=sites)
-    if out.exists() and any(map(out.samefile, job.files)):
+    job = read_job(path, accuracy=accuracy, sites=sites, also_used=EXPORT_KEYS if export else ())
+    if out and out.exists() and any(map(out.samefile, job.files)):
         raise InputError("This is one of the job's own files. Give --out another name.", file=out)
+    if export:
+        check_export(job, export)
     for notice in (*job.model.notices, *range_notices(job.model, _sites_of(job))):
         logger.warning(notice)
-    write_curves_table(out, job_curves(job))
+    blocks = list(job_curves(job)) if export else job_curves(job)
+    if out:
+        write_curves_table(out, blocks)
+    if export:
+        write_exports(job, np.concatenate([curves.rates for _, curves in blocks]), export)
 
 
 def job_curves(job: Job) -> Iterator[tuple[Sites, Curves]]:
@@ -40,17 +55,13 @@ def job_curves(job: Job) -> Iterator[tuple[Sites, Curves]]:
     imts = tuple(job.levels)
     for notice in site_notices(job.model, sites, imts):
         logger.warning(notice)
-    # The engine takes rows of equal length, so short ones go on upwards and are blanked after.
-    counts = np.array([row.size for row in job.levels.values()])
-    beyond = np.arange(1, counts.max() + 1) - counts[:, None]
-    levels = np.array(
-        [np.pad(row, (0, counts.max() - row.size), "edge") for row in job.levels.values()]
-    )
-    tables = build_tables(job.model, imts, levels * (1 + beyond.clip(0) / counts.max()), sites)
-    levels[beyond > 0] = np.nan
+    tables = build_tables(job.model, imts, job.level_rows, sites)
+    counts = np.array([[row.size] for row in job.levels.values()])
+    padding = np.arange(counts.max()) >= counts
+    levels = np.where(padding, np.nan, job.level_rows)
     for start in range(0, len(sites), _BLOCK_SITES):
         block = sites.take(slice(start, start + _BLOCK_SITES))
-        rates = np.where(beyond > 0, np.nan, hazard_curves(tables, block).rates)
+        rates = np.where(padding, np.nan, hazard_curves(tables, block).rates)
         yield block, Curves(imts, levels, rates)
 
 

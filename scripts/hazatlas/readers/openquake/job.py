@@ -46,6 +46,14 @@ class Job:
     quantiles: tuple[float, ...] = ()
     use_rates: bool = False  # whether OpenQuake averages the paths' rates, or their probabilities
     site_model: Sites | None = None  # the points that give sites their ground
+    sorts_sites: bool = False  # whether OpenQuake lists them by longitude, and not as given
+
+    @property
+    def level_rows(self) -> Floats:
+        """[imt, level]. The engine takes rows of equal length, so short ones go on upwards."""
+        most = max(row.size for row in self.levels.values())
+        steps = 1 + np.arange(1, most) / most
+        return np.array([np.r_[row, row[-1] * steps][:most] for row in self.levels.values()])
 
     @property
     def return_periods(self) -> tuple[float, ...]:
@@ -138,6 +146,7 @@ def read_job(
         quantiles=job.get("quantiles", probabilities, ()),
         use_rates=job.get("use_rates", boolean, False),
         site_model=placed.site_model,
+        sorts_sites=placed.sorts_sites,
     )
 
 

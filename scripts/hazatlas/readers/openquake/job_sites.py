@@ -44,6 +44,7 @@ class JobSites:
     notices: tuple[str, ...]
     limits: tuple[str, ...] = ()
     site_model: Sites | None = None
+    sorts_sites: bool = False
 
 
 def read_own_sites(job: JobFile, inputs: Collection[str], instead: Path | None = None) -> JobSites:
@@ -76,9 +77,10 @@ def read_own_sites(job: JobFile, inputs: Collection[str], instead: Path | None =
     if unused := sorted({name for each in (model, listed) if each for name in each.unused_columns}):
         names = ", ".join(unused)
         notices.insert(0, f"{job.path.name}: these site columns have no effect: {names}.")
-    return JobSites(
-        ground, sites, files, tuple(notices), site_model=model.points if model else None
-    )
+    source = listed or model
+    bare = ("sites" in job and not instead) or bool(source and source.bare)
+    points = model.points if model else None
+    return JobSites(ground, sites, files, tuple(notices), site_model=points, sorts_sites=bare)
 
 
 def read_ground_only(job: JobFile, inputs: Collection[str], vs30: float | None) -> JobSites:

@@ -41,6 +41,7 @@ class SiteModel:
     points: Sites
     parameters: frozenset[str]  # those that the files state
     unused_columns: tuple[str, ...]
+    bare: bool = False  # whether it is a list of places without a header
 
     @property
     def has_ground(self) -> bool:
@@ -138,7 +139,7 @@ def read_site_model(
     lon, lat = np.array(list(places)).T.copy()
     points = Sites.on(reference, lon, lat, names).with_ground(**stated)
     unused = {name for table in tables for name in {*table.header} - {*table.headers.values(), ""}}
-    return SiteModel(points, frozenset(stated), tuple(sorted(unused)))
+    return SiteModel(points, frozenset(stated), tuple(sorted(unused)), first.lines[0] == 1)
 
 
 def _converted(table: Table, name: str, read: Callable[[Any], float]) -> Floats:

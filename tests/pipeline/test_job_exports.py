@@ -1,0 +1,78 @@
+"""`curves --export`, against OpenQuake 3.26.2's exports of a made-up job.
+
+Those came from `oq engine --run job.ini --exports csv`, less the files of the second quantile.
+"""
+
+import csv
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from hazatlas.core.errors import InputError
+from hazatlas.hazard import paths
+from readers.openquake.nrml_text import write_job
+from running import rows
+
+JOB = Path(__file__).parents[1] / "reference/exported_job"
+CURVES = Path("out/hazard_curve-mean-PGA_0.csv")
+
+
+def read(path):
+    comment, header, *values = csv.reader(path.read_text().splitlines())
+    comment[-1] = re.sub(r"(generated_by|start_date)='.*?'|checksum=\d+", r"\1", comment[-1])
+    return comment, header, np.array(values)
+
+
+def test_the_files_are_those_of_openquake(hazatlas, read_rows):
+    hazatlas("curves", JOB / "job.ini", "--export", "out")
+    theirs = {path.name.replace("_118.", "_0."): path for path in (JOB / "openquake").iterdir()}
+    assert {path.name.replace("0.84", "0.16") for path in Path("out").iterdir()} == set(theirs)
+    for name, path in theirs.items():
+        (*head, values), (*their_head, their_values) = read(Path("out", name)), read(path)
+        assert head == their_head
+        assert re.sub(r"\d", "0", str(values)) == re.sub(r"\d", "0", str(their_values)), name
+        np.testing.assert_allclose(
+            values.astype(float), their_values.astype(float), 0.02, 2e-5, err_msg=name
+        )
+    for curves, out in ((CURVES, "ours.csv"), (theirs[CURVES.name], "theirs.csv")):
+        hazatlas("pot", curves, "--return-period", 475, "--out", out)
+    thresholds = [read_rows(name)[0]["threshold"] for name in ("ours.csv", "theirs.csv")]
+    assert thresholds[0] == pytest.approx(thresholds[1], 0.01)
+
+
+@pytest.mark.parametrize("asked", [True, False])
+def test_the_mean_of_rates_is_asked_for_or_announced(hazatlas, monkeypatch, caplog, asked):
+    job = shutil.copytree(JOB, Path("job")) / "job.ini"
+    job.write_text(job.read_text().replace("quantiles = 0.16 0.84", f"use_rates = {asked}"))
+    monkeypatch.setattr(paths, "MOST_COMPONENTS", 3)
+    hazatlas("curves", job, "--export", "out", "--out", "curves.csv")
+    own = [row for row in rows("curves.csv") if (row["site"], row["imt"]) == ("site 2", "PGA")]
+    expected = -np.expm1([-50 * float(row["rate"]) for row in own])
+    np.testing.assert_allclose(read(CURVES)[2][0, 3:].astype(float), expected, 1e-5)
+    assert ("mean of rates" in CURVES.read_text()) == ("paths' rates" in caplog.text) == (not asked)
+
+
+def test_named_sites_keep_their_order_and_a_short_curve_is_reported(hazatlas, tmp_path, caplog):
+    files = {"sites.csv": "custom_site_id,lon,lat\nb,10.3,45\na,10.1,45\n"}
+    job = write_job(tmp_path, files, investigation_time=50, poes=0.02)
+    hazatlas("curves", job, "--sites", "sites.csv", "--export", "out")
+    _, header, values = read(Path("out/hazard_map-mean_0.csv"))
+    assert header == ["custom_site_id", "lon", "lat", "PGA-0.02"]
+    assert values[:, [0, 3]].tolist() == [["b", "2.000000E-01"], ["a", "2.000000E-01"]]
+    assert "Add higher levels" in caplog.text
+    with pytest.raises(InputError, match="Set investigation_time"):
+        hazatlas("curves", write_job(tmp_path), "--export", "out")
+
+
+def test_a_weighted_quantile_interpolates_the_cumulative_weights(rng):
+    values, weights = rng.random((7, 30)), rng.dirichlet(np.ones(7))
+    for quantile in (0.0, 0.05, 0.5, 0.93, 1.0):
+        expected = [
+            np.interp(quantile, weights[each.argsort()].cumsum(), np.sort(each))
+            for each in values.T
+        ]
+        found = paths.weighted_quantile(values, weights[:, None], quantile)
+        np.testing.assert_allclose(found, expected)
