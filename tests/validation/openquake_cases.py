@@ -1,144 +1,131 @@
-"""Run every classical and logic-tree job of OpenQuake's own test data.
+"""Run OpenQuake's 122 classical and logic-tree test jobs, and its 15 classical demos.
 
-    python tests/validation/openquake_cases.py [classical/case_03 ...] [--cache FOLDER]
+    python tests/validation/openquake_cases.py [classical/case_03 demos ...] [--store CACHE]
 
-Each job is refused, or compared twice: with the mean curves that come with it (or else
-OpenQuake's run of it as it stands), and with a rerun that has every logic-tree path, the mean
-of rates, finer meshes and 30 levels. The rerun decides. Prints a Markdown table, and fails if
-any job is more than 3% off.
+Each job is refused, or compared twice with the stored runs of openquake_references.py: as it is
+shipped, with its own kind of mean, and refined. The refined run decides. Prints a Markdown table,
+and fails if a job is over 3% off, if under 95 test jobs match, or if a demo is refused.
+--store first replaces the stored runs with those in that script's cache.
 """
 
 import argparse
+import json
+import logging
+import lzma
 import re
 import subprocess
 import sys
-import tempfile
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 from openquake_oracle import (
-    FULL_MEAN,
-    MESH_KEYS,
-    Reference,
+    STORED,
     level_errors,
+    mean_rates,
     openquake_python,
-    run_openquake,
+    reference_of,
+    stored_runs,
     worst,
 )
 
 from hazatlas.core.errors import InputError
-from hazatlas.core.measures import Imt
+from hazatlas.pipeline.job_exports import path_statistics
 from hazatlas.readers.openquake.job import read_job
-from hazatlas.readers.openquake.job_file import JobFile
 
-TOLERANCE = 0.03
-# The rerun's meshes in km, in the order of MESH_KEYS. The job's own stay where finer.
-DEFAULT_MESHES = (0.5, 2, 2)
-MESHES = {
-    "logictree/case_16": (1, 1, 1),
-    **{f"logictree/case_{number}": (1, 2, 4) for number in (13, 18, 20, 21, 32, 33, 46, 84)},
-    "logictree/case_19": (5, 10, 10),
-    "logictree/case_31": (2, 2, 5),
-    "logictree/case_56": (2, 2, 2),
-    # A whole number of cells spans each square zone. Otherwise OpenQuake's points crowd inwards.
-    "logictree/case_80": (2, 2, 3.7),
-}
-# OpenQuake cannot enumerate this tree's million paths. It averages each source on its own.
-TOO_MANY_PATHS = ("logictree/case_16",)
-REASONS = {
-    "ground-motion model": "ground-motion model",
-    "intensity measure type": "is not a supported intensity measure",
-    "weights by intensity measure": "Weights that differ",
-    "source type or option": r"source type|multiFaultSource|supported (in|on) <|Poisson",
-    "logic-tree branch type": "uncertainty type",
-    "job key or mode": r"job\.ini",
-}
+TOLERANCE, LEAST_MATCHES, MOST_SITES = 0.03, 95, 12
 
 
-def cases_folder():
-    code = "import importlib.util as u; print(u.find_spec('openquake.qa_tests_data').origin)"
-    return Path(subprocess.check_output([openquake_python(), "-c", code], text=True).strip()).parent
+def job_files():
+    code = "import sys, openquake.qa_tests_data as q; print(q.__path__[0]); print(sys.prefix)"
+    lines = subprocess.check_output([openquake_python(), "-c", code], text=True).splitlines()
+    tests, demos = Path(lines[0]), Path(lines[1], "demos/hazard")
+    paths = sorted([*tests.glob("classical/*/job.ini"), *tests.glob("logictree/*/job.ini")])
+    return {path.parent.relative_to(tests).as_posix(): path for path in paths} | {
+        f"demos/{path.parent.name}": path
+        for path in sorted(demos.glob("*/job.ini"))
+        if re.search(r"calculation_mode *= *classical", path.read_text())
+    }
 
 
-def expected_curves(folder, job):
-    """The case's own mean curves at the job's levels, if it has them for some measure."""
-    places, curves = None, {}
-    for path in sorted(folder.glob("expected/*curve*.csv"), key=lambda path: len(path.name)):
-        comment, header, *rows = path.read_text().splitlines()
-        stated = re.search(r"kind='mean', investigation_time=([\d.]+), imt='(PGA|SA.*?)'", comment)
-        columns = header.split(",")
-        if not stated or (imt := Imt.parse(stated[2])) in curves or imt not in job.levels:
+def store(cache):
+    """Keep each job's run as shipped and its finest one, at some sites and to five digits."""
+    runs = stored_runs() if STORED.exists() else {}
+    for path in sorted(cache.glob("*.*.json")):  # the halvings ascend
+        name, stage = path.stem.replace("-", "/", 1).split(".")
+        if "failed" in (run := json.loads(path.read_text())):
             continue
-        table = np.array([row.split(",")[columns.index("lon") :] for row in rows], dtype=float)
-        levels = [float(column[4:]) for column in columns if column.startswith("poe-")]
-        if len(levels) == job.levels[imt].size and np.allclose(levels, job.levels[imt], atol=1e-7):
-            probabilities = table[:, -len(levels) :]
-            probabilities[probabilities > 0.999] = np.nan
-            curves[imt] = job.levels[imt], -np.log1p(-probabilities) / float(stated[1])
-            places = table[:, :2].T
-    return Reference(*places, curves) if curves else None
+        count = len(run["lon"])
+        some = np.unique(np.linspace(0, count - 1, min(count, MOST_SITES)).round().astype(int))
+        run = {"site_count": count, **run, "cpu_seconds": round(run["cpu_seconds"])}
+        for key in ("lon", "lat"):
+            run[key] = np.round(run[key], 5)[some].tolist()
+        for curve in run["curves"].values():
+            rows = np.array(curve["rates"])[some]
+            curve["rates"] = [[float(f"{rate:.4e}") for rate in row] for row in rows]
+        runs.setdefault(name, {})["shipped" if stage == "shipped" else "refined"] = run
+    STORED.write_bytes(lzma.compress(json.dumps(runs, sort_keys=True).encode()))
 
 
-def rerun_settings(name, job):
-    own = JobFile(job.files[0])
-    meshes = zip(MESH_KEYS, MESHES.get(name, DEFAULT_MESHES), strict=True)
-    levels = ", ".join(f'"{imt}": logscale(0.002, 4, 30)' for imt in job.levels)
-    return (
-        FULL_MEAN
-        | ({"average_each_source": True} if name in TOO_MANY_PATHS else {})
-        | {key: str(min(km, own.get(key, float, km))) for key, km in meshes}
-        | {"intensity_measure_types_and_levels": f"{{{levels}}}"}
-    )
+def own_mean(job):
+    """The rates that the exported mean implies."""
+    mean, _ = path_statistics(job)
+    if mean is None:
+        return mean_rates(job)
+    return -np.log1p(-np.minimum(mean, 1 - 1e-15)) / job.investigation_time
 
 
 def shown(error):
     if np.isnan(error):
-        return "no point"
+        return "none"
     return "far" if error in (-1, np.inf) else f"{error:+.1%}"
+
+
+def compare(job, runs):
+    """The worst errors as shipped and refined, and the table's other cells."""
+    shipped = refined = np.nan
+    if "shipped" in runs:
+        shipped, _ = worst(level_errors(job, reference_of(runs["shipped"]), own_mean))
+    if not (run := runs.get("refined")):
+        return shipped, refined, "| |"
+    refined, points = worst(level_errors(job, reference_of(run)))
+    meshes = ", ".join(f"{km:g}" for km in run["meshes"].values())
+    return shipped, refined, f"{points} | {meshes} | {shown(run.get('moved', np.nan))}"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*")
-    parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir(), "openquake-runs"))
+    parser.add_argument("cases", nargs="*", help="names, or how they start")
+    parser.add_argument("--store", type=Path, metavar="CACHE")
     arguments = parser.parse_args()
-    root = cases_folder()
-    paths = sorted([*root.glob("classical/*/job.ini"), *root.glob("logictree/*/job.ini")])
-    names = arguments.cases or [path.parent.relative_to(root).as_posix() for path in paths]
-
-    jobs, refusals = {}, Counter()
-    for name in names:
+    logging.disable(logging.WARNING)
+    if arguments.store:
+        store(arguments.store)
+    runs, counts = stored_runs(), {"tests": Counter(), "demos": Counter()}
+    print("| Job | As shipped | Refined | Points | Its meshes, km | Its last move |")
+    print("|---|---|---|---|---|---|")
+    for name, path in job_files().items():
+        if not name.startswith(tuple(arguments.cases or [""])):
+            continue
+        count = counts["demos" if name.startswith("demos") else "tests"]
         try:
-            jobs[name] = read_job(root / name / "job.ini")
+            job = read_job(path)
+            shipped, refined, rest = compare(job, runs.get(name, {}))
+            if name not in runs:
+                assert np.isfinite(mean_rates(job)).all()
         except InputError as error:
-            refusals[
-                next((k for k, v in REASONS.items() if re.search(v, str(error))), "other")
-            ] += 1
-            print(f"Refused {str(error).replace(f'{root}/', '')}")
-
-    expected = {name: expected_curves(root / name, job) for name, job in jobs.items()}
-    lacking = [name for name in jobs if expected[name] is None]
-    reruns = [(job.files[0], rerun_settings(name, job)) for name, job in jobs.items()]
-    as_they_stand = [(jobs[name].files[0], {}) for name in lacking]
-    results = iter(run_openquake(reruns + as_they_stand, arguments.cache))
-    converged = {name: next(results) for name in jobs}
-    expected |= dict(zip(lacking, results, strict=True))
-
-    print("\n| Case | As shipped | Rerun | Points in rerun |\n|---|---|---|---|")
-    as_shipped, wrong = 0, []
-    for name, job in jobs.items():
-        first, _ = worst(level_errors(job, expected[name]))
-        second, points = worst(level_errors(job, converged[name]))
-        as_shipped += abs(first) <= TOLERANCE
-        if not abs(second) <= TOLERANCE:
-            wrong.append(name)
-        mark = "*" if name in lacking else ""
-        print(f"| {name} | {shown(first)}{mark} | {shown(second)} | {points} |", flush=True)
-    print("\n* The case holds no mean curve, so OpenQuake ran the job as it stands.")
-    print(f"{len(jobs) - len(wrong)} match the rerun, and {as_shipped} match as shipped.")
-    print(f"{refusals.total()} are refused: {dict(refusals)}.\n{len(wrong)} are wrong: {wrong}.")
-    return bool(wrong)
+            count["refused"] += 1
+            reason = str(error).replace(f"{path.parent}/", "").replace("\n", " ")
+            print(f"| {name} | Refused: {reason[:200]} |", flush=True)
+            continue
+        count["match as shipped"] += abs(shipped) <= TOLERANCE
+        verdict = "match" if abs(refined) <= TOLERANCE else "wrong"
+        count["have no refined run" if np.isnan(refined) else verdict] += 1
+        print(f"| {name} | {shown(shipped)} | {shown(refined)} | {rest} |", flush=True)
+    for kind, count in counts.items():
+        print(f"\nOf the {kind}: {', '.join(f'{n} {what}' for what, n in sorted(count.items()))}")
+    too_few = not arguments.cases and counts["tests"]["match"] < LEAST_MATCHES
+    return bool(too_few or counts["demos"]["refused"] or sum(c["wrong"] for c in counts.values()))
 
 
 if __name__ == "__main__":

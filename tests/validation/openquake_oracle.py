@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import lzma
 import os
 import subprocess
 from dataclasses import dataclass, replace
@@ -10,8 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from hazatlas.core.measures import Imt
-from hazatlas.pipeline.job_curves import job_curves
+from hazatlas.hazard.engine import compute_curves
 
+STORED = Path(__file__).parents[1] / "reference/openquake_runs.json.xz"
 LOWEST_RATE = 1e-5
 # Where a curve is flat, a rate fixes no level. Rates this close count as equal.
 SAME_RATE = 1e-3
@@ -35,6 +37,12 @@ class Reference:
     lon: np.ndarray
     lat: np.ndarray
     curves: dict
+    site_count: int | None = None  # of the job, where these are only some
+
+
+def stored_runs():
+    """By job, OpenQuake's run as `shipped` and its finest one, `refined`."""
+    return json.loads(lzma.decompress(STORED.read_bytes()))
 
 
 def openquake_python():
@@ -64,35 +72,45 @@ def run_openquake(runs, cache):
                 env=os.environ | {"OQ_DISTRIBUTE": "no"},
                 check=True,
             )
-    return [_load(Path(request["out"])) for request in requests]
+    return [reference_of(json.loads(Path(request["out"]).read_text())) for request in requests]
 
 
-def _load(path):
-    result = json.loads(path.read_text())
+def reference_of(result):
+    """From what openquake_worker.py writes."""
     curves = {
-        Imt.parse(imt): (np.array(curve["levels"]), np.array(curve["rates"]))
+        Imt.parse(imt): (np.array(curve["levels"]), np.array(curve["rates"], float))
         for imt, curve in result["curves"].items()
     }
-    return Reference(np.array(result["lon"]), np.array(result["lat"]), curves)
+    return Reference(
+        np.array(result["lon"]), np.array(result["lat"]), curves, result.get("site_count")
+    )
 
 
-def level_errors(job, reference):
+def at_sites_of(job, reference):
+    """The job at the reference's sites, which must be among its own."""
+    east = (job.sites.lon - reference.lon[:, None] + 180) % 360 - 180
+    apart = np.hypot(east, job.sites.lat - reference.lat[:, None])
+    assert len(job.sites) == (reference.site_count or len(apart)), "The numbers of sites differ."
+    assert apart.min(axis=1).max() < 1e-4, "The sites differ."
+    return replace(job, sites=job.sites.take(apart.argmin(axis=1)))
+
+
+def mean_rates(job):
+    """[site, imt, level]"""
+    return compute_curves(job.model, job.sites, tuple(job.levels), job.level_rows).rates
+
+
+def level_errors(job, reference, rates_of=mean_rates):
     """Our level over the reference's at equal rate, less 1: by measure, [site, level].
 
     NaN marks a point that says nothing, because both curves are below LOWEST_RATE there.
     """
-    east = (job.sites.lon - reference.lon[:, None] + 180) % 360 - 180
-    apart = np.hypot(east, job.sites.lat - reference.lat[:, None])
-    assert apart.shape[0] == apart.shape[1], "The numbers of sites differ."
-    assert apart.min(axis=1).max() < 1e-4, "The sites differ."
     shifted = {imt: np.outer(c[0], np.exp(_SHIFTS)) for imt, c in reference.curves.items()}
     levels = {imt: np.unique(values) for imt, values in shifted.items()}
-    [(_, curves)] = job_curves(
-        replace(job, sites=job.sites.take(apart.argmin(axis=1)), levels=levels)
-    )
+    rates = rates_of(replace(at_sites_of(job, reference), levels=levels))
     errors = {}
-    for index, imt in enumerate(curves.imts):
-        ours = curves.rates[:, index, np.searchsorted(levels[imt], shifted[imt])].astype(float)
+    for index, imt in enumerate(levels):
+        ours = rates[:, index, np.searchsorted(levels[imt], shifted[imt])].astype(float)
         theirs = reference.curves[imt][1]
         shifts = list(map(shift_to_rate, ours.reshape(-1, _SHIFTS.size), theirs.ravel()))
         errors[imt] = np.expm1(shifts).reshape(theirs.shape)

@@ -4,6 +4,7 @@ Each line of standard input is JSON: {"job": path, "settings": {key: text}, "out
 The output is JSON too: the sites, and by measure the levels and mean annual rates [site][level].
 """
 
+import copy
 import json
 import sys
 import time
@@ -12,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from openquake.calculators.base import run_calc
-from openquake.commonlib.readinput import get_params
+from openquake.commonlib.readinput import get_oqparam, get_params, get_site_collection
 from openquake.hazardlib import nrml
 from openquake.hazardlib.logictree import SourceModelLogicTree
 from openquake.hazardlib.lt import apply_uncertainties
@@ -56,9 +57,22 @@ def write_mean_model(parameters, path):
     write_source_model(str(path), [group], "mean")
 
 
+def keep_some_sites(stated, most):
+    """Thin a job's sites evenly, and say how many it had."""
+    sites = get_site_collection(get_oqparam(copy.deepcopy(stated)))
+    if len(sites) > most:
+        some = np.linspace(0, len(sites) - 1, most + 2)[1:-1].round().astype(int)
+        places = np.column_stack([sites.lons, sites.lats, sites.depths])[some]
+        stated["sites"] = ", ".join(" ".join(map(str, place)) for place in places)
+        for key in ("region", "region_grid_spacing"):
+            stated.pop(key, None)
+    return len(sites)
+
+
 def mean_rates(job, settings, scratch):
     start = time.process_time()
     stated = {key: value for key, value in get_params(job).items() if key not in OTHER_OUTPUTS}
+    count = keep_some_sites(stated, most) if (most := settings.pop("most_sites", 0)) else None
     if settings.pop("average_each_source", False):
         write_mean_model(stated | settings, scratch / "mean_model.xml")
         del stated["inputs"]["source_model_logic_tree"]
@@ -75,6 +89,7 @@ def mean_rates(job, settings, scratch):
     # A single-precision probability this near 1 no longer tells the rate.
     rates[probabilities > 0.999] = np.nan
     return {
+        "site_count": count or len(sites),
         "lon": sites.lons.tolist(),
         "lat": sites.lats.tolist(),
         "curves": {
