@@ -93,7 +93,8 @@ class Ground:
     soiltype: float = _code(math.nan, "soil type", "soiltype", 99)
     geology: float = _code(
         math.nan, "geology", "geology",
-        "UNKNOWN PRECAMBRIAN PALEOZOIC JURASSIC-TRIASSIC CRETACEOUS CENOZOIC PLEISTOCENE HOLOCENE",
+        "UNKNOWN PRECAMBRIAN PALEOZOIC JURASSIC-TRIASSIC CRETACEOUS CENOZOIC PLEISTOCENE HOLOCENE"
+        " 0",  # 0 asks for no unit's term, where UNKNOWN has a term of its own
     )  # fmt: skip
     slope: float = _parameter(math.nan, "slope", "m/m", (0.1, 0.005), ("slope",), limits=(0, 10))
     bas: float = _code(math.nan, "in a basin", "bas", 1)

@@ -50,7 +50,7 @@ def write_exports(job: Job, mean_rates: Floats, folder: Path) -> None:
         job.poes,
     )
     mean = -np.expm1(-years * mean_rates.astype(float)) if mean is None else mean
-    for quantile, values in {None: mean, **quantiles}.items():
+    for quantile, values in ((None, mean), *quantiles.items()):
         rows = enumerate(job.levels.items())
         exports.write({imt: values[order, n, : own.size] for n, (imt, own) in rows}, quantile)
 

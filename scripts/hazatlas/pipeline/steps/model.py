@@ -9,7 +9,7 @@ from hazatlas.config.schema import Config
 from hazatlas.core.sites import Sites
 from hazatlas.datasets.load import load_model
 from hazatlas.files.atomic import write_text
-from hazatlas.hazard.validity import range_notices
+from hazatlas.hazard.validity import ground_notices, range_notices
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.model.sources import zone_polygons
 from hazatlas.pipeline.model_info import ModelInfo
@@ -32,11 +32,12 @@ def describe(config: Config, out: Path) -> None:
         logging.getLogger(__name__).warning("%s", notice)
     rings = shapely.get_rings(shapely.get_parts([*zone_polygons(model.sources), shapely.Polygon()]))
     outlines = dict.fromkeys(shapely.normalize(rings))  # branches may share their zones
+    ground = Sites.on(model.ground, 0.0, 0.0)
     ModelInfo(
         name=model.name,
         vs30=model.ground.vs30,
         credits=list(model.credits),
-        limits=list(model.limits),
+        limits=[*model.limits, *ground_notices(model, ground, list(model.branches))],
         notices=notices,
         zones=[shapely.get_coordinates(ring).round(4).tolist() for ring in outlines],
     ).save(out)

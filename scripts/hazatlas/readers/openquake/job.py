@@ -28,6 +28,7 @@ from hazatlas.readers.openquake.job_file import (
 from hazatlas.readers.openquake.job_keys import check_keys
 from hazatlas.readers.openquake.job_limits import Regions, kept_regions, limited_sources
 from hazatlas.readers.openquake.job_sites import read_ground_only, read_own_sites
+from hazatlas.readers.openquake.job_sources import SourceChoices
 from hazatlas.readers.openquake.source_tree import SourceFiles, read_source_files, read_source_tree
 
 _ZERO_LEVEL = 1e-10  # g: what OpenQuake takes a first level of 0 for
@@ -101,7 +102,9 @@ def read_job(
     found, inputs = None, set()
     with refusals.gathered(), listing_missing():
         with refusals.gathered():
-            found = _read_sources(job)
+            choices = SourceChoices(job)
+            found = _read_sources(job, choices)
+            limits = choices.finish(notices)
         with refusals.gathered():
             regions = _regions(job, found, notices)
             with refusals.gathered():
@@ -133,7 +136,7 @@ def read_job(
         ground=placed.ground,
         imts=imts,
         accuracy=accuracy_name(accuracy),
-        limits=placed.limits,
+        limits=(*limits, *placed.limits),
         notices=(*unused, *notices, *found.notices, *placed.notices),
     )
     return Job(
@@ -156,14 +159,14 @@ def _one_of(job: JobFile, first: str, second: str) -> str:
     return first if first in job else second
 
 
-def _read_sources(job: JobFile) -> SourceFiles:
+def _read_sources(job: JobFile, choices: SourceChoices) -> SourceFiles:
     bin_width = job.get("width_of_mfd_bin", positive, None)
     years = job.get("investigation_time", positive, None)
     infer = job.get("infer_occur_rates", boolean, False)
     key = _one_of(job, "source_model_logic_tree_file", "source_model_file")
     if key == "source_model_file":
-        return read_source_files(job.paths(key), bin_width, years, infer)
-    return read_source_tree(job.one_path(key), bin_width, years, infer)
+        return read_source_files(job.paths(key), bin_width, years, infer, choices)
+    return read_source_tree(job.one_path(key), bin_width, years, infer, choices)
 
 
 def _regions(job: JobFile, found: SourceFiles | None, notices: list[str]) -> Regions:

@@ -15,6 +15,7 @@ import numpy as np
 from hazatlas.core.errors import InputError
 
 MAX_BYTES = 16 * 1024**2
+FILE_KEY_ENDS = ("_file", "_csv", "_hdf5")
 MAX_LEVELS = 10_000
 _SCALES: dict[str, Callable[..., Any]] = {"logscale": np.geomspace, "linscale": np.linspace}
 _BOOLEANS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
@@ -59,6 +60,12 @@ class JobFile:
 
     def __contains__(self, key: str) -> bool:
         return key in self.values
+
+    @property
+    def reqv_keys(self) -> list[str]:
+        """Those that name a region's table of equivalent distances, in an older syntax."""
+        tables = (key for key, value in self.values.items() if value.endswith(".hdf5"))
+        return [key for key in tables if not key.endswith((*FILE_KEY_ENDS, "description"))]
 
     def without(self, key: str) -> "JobFile":
         """A copy in which `key` is not set."""

@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 from hazatlas.core.errors import Refusals
 from hazatlas.core.sites import SITE_PARAMETERS
-from hazatlas.readers.openquake.job_file import JobFile, boolean
+from hazatlas.readers.openquake.job_file import FILE_KEY_ENDS, JobFile, boolean
 
 USED = (
     """
@@ -15,7 +15,7 @@ USED = (
     intensity_measure_types_and_levels maximum_distance minimum_distance minimum_magnitude
     number_of_logic_tree_samples region region_grid_spacing site_model_file sites sites_csv
     source_model_file source_model_logic_tree_file truncate_upper_tail_only truncation_level
-    width_of_mfd_bin
+    width_of_mfd_bin reqv_file reqv_ignore_sources source_id source_nodes tile_spec
 """.split()
     + [parameter.job_key for parameter in SITE_PARAMETERS.values() if parameter.job_key]
 )
@@ -42,7 +42,7 @@ WITHOUT_EFFECT = {
     """.split(),
     "for calculations or models that this job does not use": """
         ground_motion_fields infer_occur_rates master_seed
-        minimum_intensity reference_depth_to_1pt4km_per_sec ses_per_logic_tree_path ses_seed
+        minimum_intensity ses_per_logic_tree_path ses_seed
         soil_intensities vs30_tolerance
         amplification_method asset_hazard_distance discard_assets intensity_measure_types
     """.split(),
@@ -59,15 +59,10 @@ CHANGES = {
     "maximum_rupture_depth": "leaves out deep ruptures",
     "override_vs30": "repeats the sites on other grounds",
     "prefer_global_site_params": "overrides the site model",
-    "reqv_file": "replaces distances with equivalent ones",
-    "reqv_ignore_sources": "replaces distances with equivalent ones",
     "shift_hypo": "moves hypocentres",
     "site_class": "sets the ground by a class of ASCE 7",
     "site_labels": "gives sites their own ground-motion trees",
     "smlt_branch": "keeps one branch of the source tree",
-    "source_id": "keeps only some sources",
-    "source_nodes": "keeps only some kinds of source",
-    "tile_spec": "keeps only some sites",
 }
 _SWITCHES = ("prefer_global_site_params", "shift_hypo")
 
@@ -81,7 +76,7 @@ def check_keys(job: JobFile, refusals: Refusals, also_used: Collection[str] = ()
             raise job.error(
                 "calculation_mode", f"The calculation_mode {mode} is not supported. Use classical."
             )
-    for key in (key for key in job.values if key not in (*USED, *also_used)):
+    for key in (key for key in job.values if key not in (*USED, *also_used, *job.reqv_keys)):
         with refusals.gathered():
             if key in reasons:
                 unused[reasons[key]].append(key)
@@ -103,7 +98,7 @@ def _check_harmless(job: JobFile, key: str, known: list[str]) -> None:
     close = difflib.get_close_matches(key, known, n=1, cutoff=0.8)
     if close and close[0] not in job and close[0] in (*USED, *CHANGES):
         raise job.error(key, f"There is no key {key}. Did you mean {close[0]}? If not, remove it.")
-    if key.endswith(("_file", "_csv", "_hdf5")) or job.values[key].endswith(".hdf5"):
+    if key.endswith(FILE_KEY_ENDS):
         raise job.error(
             key, f"The input {key} is not supported, and might change the answer. Remove it."
         )

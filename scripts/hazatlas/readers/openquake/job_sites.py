@@ -13,7 +13,7 @@ from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.geodesy import arc_km, unit_vectors
 from hazatlas.core.sites import SITE_PARAMETERS, Ground, Sites, ground_arrays
-from hazatlas.readers.openquake.job_file import JobFile, positive
+from hazatlas.readers.openquake.job_file import JobFile, literal, positive
 from hazatlas.readers.openquake.nrml_geometry import simple_ring
 from hazatlas.readers.openquake.region_grid import grid_over, hull_of
 from hazatlas.readers.openquake.site_model import (
@@ -31,7 +31,7 @@ _NOT_APPLIED = (
     "The job's site model is not applied: Vs30 is the config's, or else the job's reference "
     "value, and basin depths are the job's reference values."
 )
-_SITE_KEYS = ("sites", "sites_csv", "region", "region_grid_spacing", "site_model_file")
+_SITE_KEYS = ("sites", "sites_csv", "region", "region_grid_spacing", "tile_spec", "site_model_file")
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,11 @@ def read_own_sites(job: JobFile, inputs: Collection[str], instead: Path | None =
         notices.insert(0, f"{job.path.name}: these site columns have no effect: {names}.")
     source = listed or model
     bare = ("sites" in job and not instead) or bool(source and source.bare)
+    if sites and not instead and "tile_spec" in job:
+        tile, tiles = job.read("tile_spec", lambda text: _tile(text, len(sites or ())))
+        order = np.lexsort((sites.lat, sites.lon)) if bare else np.arange(len(sites))
+        sites = sites.take(order[tile - 1 :: tiles])
+        notices.append(f"{job.path.name}: tile_spec keeps one site in {tiles}.")
     points = model.points if model else None
     return JobSites(ground, sites, files, tuple(notices), site_model=points, sorts_sites=bare)
 
@@ -202,6 +207,13 @@ def _check_given(
 
 def _places(text: str) -> Floats:
     return np.array([place(item.split()) for item in text.strip(", \n").split(",")])
+
+
+def _tile(text: str, site_count: int) -> tuple[int, int]:
+    match literal(text):
+        case [int(tile), int(tiles)] if 1 <= tile <= tiles <= site_count:
+            return tile, tiles
+    raise InputError("Give a tile and the number of tiles, such as [1, 2]. Each needs a site.")
 
 
 def _numbered(ground: Ground, lon: Floats, lat: Floats) -> Sites:

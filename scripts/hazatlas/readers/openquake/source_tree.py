@@ -1,7 +1,7 @@
 """Source logic trees. A source has one version for each choice among the sets that touch it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 from pathlib import Path
@@ -57,8 +57,19 @@ class SourceFiles:
     job_keys: frozenset[str]  # those that only some sources need, and these did
 
 
+Choice = Callable[[Entry], Entry | None]  # has the last word on each version of a source
+
+
+def _as_it_is(entry: Entry) -> Entry:
+    return entry
+
+
 def read_source_tree(
-    path: Path, bin_width: float | None, years: float | None = None, infer_rates: bool = False
+    path: Path,
+    bin_width: float | None,
+    years: float | None = None,
+    infer_rates: bool = False,
+    choose: Choice = _as_it_is,
 ) -> SourceFiles:
     """A source logic tree with every version of its sources. See Reading for the settings."""
     reading = Reading(bin_width, years, infer_rates)
@@ -74,7 +85,7 @@ def read_source_tree(
         sets.append(branch_set)
         element.name_unused()
     element.remarks.say()
-    return _read_versions(sets, reading, (path,))
+    return _read_versions(sets, reading, (path,), choose)
 
 
 def read_source_files(
@@ -82,12 +93,16 @@ def read_source_files(
     bin_width: float | None,
     years: float | None = None,
     infer_rates: bool = False,
+    choose: Choice = _as_it_is,
 ) -> SourceFiles:
     """One source model, spread over some files."""
     nowhere = Element("", {}, "", 0)
     only = _Branch("source model", nowhere, "sourceModel", 1.0, paths)
     return _read_versions(
-        [_BranchSet(nowhere, "sourceModel", [only])], Reading(bin_width, years, infer_rates), ()
+        [_BranchSet(nowhere, "sourceModel", [only])],
+        Reading(bin_width, years, infer_rates),
+        (),
+        choose,
     )
 
 
@@ -151,7 +166,9 @@ def _attach(branch_set: _BranchSet, previous: _BranchSet, known: dict[str, _Bran
         parent.then = branch_set
 
 
-def _read_versions(sets: list[_BranchSet], reading: Reading, read: tuple[Path, ...]) -> SourceFiles:
+def _read_versions(
+    sets: list[_BranchSet], reading: Reading, read: tuple[Path, ...], choose: Choice
+) -> SourceFiles:
     together = _files_on_one_path(sets)
     files = tuple(dict.fromkeys(f for s in sets for branch in s.branches for f in branch.files))
     changing = [branch_set for branch_set in sets if branch_set.kind not in _FILE_TYPES]
@@ -179,7 +196,8 @@ def _read_versions(sets: list[_BranchSet], reading: Reading, read: tuple[Path, .
                     versions[touching] = _versions(sets, file, touching)
                 with reading.refusals.gathered():
                     for changes, paths in versions[touching].items():
-                        binned[paths].add(_changed(entry, changes))
+                        if chosen := choose(_changed(entry, changes)):
+                            binned[paths].add(chosen)
     reading.refusals.raise_any()
 
     for first_file, second in together:
