@@ -110,7 +110,6 @@ def test_ground_motion_trees_that_are_refused(tmp_path, sets, message):
     [
         ("calculation_mode", "event_based", "event_based is not supported"),
         ("minimum_distance", "-5", "negative"),
-        ("minimun_magnitude", "5", "Did you mean minimum_magnitude"),
         ("truncation_level", "-1", "negative"),
         ("truncation_level", "nan", "not a number"),
         ("maximum_distance", "{'Volcanic': 100}", f"'{CRUST}' has no distance"),

@@ -41,6 +41,11 @@ def test_keys_that_change_no_number_are_named(tmp_path):
     assert all(key in job.model.notices[0] for key in HARMLESS)
 
 
+def test_a_slip_for_a_key_that_matters_comes_first(tmp_path):
+    job = read_job(write_job(tmp_path, minimun_magnitude=6))
+    assert "Did you mean minimum_magnitude?" in job.model.notices[0]
+
+
 def test_all_that_is_unsupported_is_listed_at_once(tmp_path):
     sources = {"sources.xml": model(point().replace("pointSource", "oddSource"))}
     keys = {"site_labels": "{'A': 1}", "amplification_csv": "a.csv", "delta_rates_csv": "b.csv"}

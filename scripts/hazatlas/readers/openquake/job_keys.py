@@ -3,7 +3,7 @@
 # ruff: noqa: SIM905 (a list literal would take a line for each key)
 
 import difflib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from hazatlas.core.errors import Refusals
 from hazatlas.core.sites import SITE_PARAMETERS
@@ -81,23 +81,32 @@ def check_keys(job: JobFile, refusals: Refusals, also_used: Collection[str] = ()
             if key in reasons:
                 unused[reasons[key]].append(key)
             elif key not in _SWITCHES or job.read(key, boolean):
-                _check_harmless(job, key, [*USED, *CHANGES, *reasons])
+                _check_harmless(job, key)
                 unused[_UNREAD].append(key)
     groups = [f"{', '.join(sorted(keys))} ({reason})" for reason, keys in unused.items() if keys]
-    return [f"{job.path.name}: these keys have no effect: {'; '.join(groups)}."] if groups else []
+    summary = [f"{job.path.name}: these keys have no effect: {'; '.join(groups)}."] * bool(groups)
+    return [*_slips(job, unused[_UNREAD], reasons), *summary]
 
 
-def _check_harmless(job: JobFile, key: str, known: list[str]) -> None:
-    """Refuse a key that changes the answer, names a file, or is likely a slip for such a key."""
+def _slips(job: JobFile, unknown: list[str], harmless: Collection[str]) -> Iterator[str]:
+    """Point out each key that looks like one that would change the answer."""
+    for key in unknown:
+        for close in difflib.get_close_matches(key, [*USED, *CHANGES, *harmless], 1, 0.8):
+            if close not in job and close not in harmless:
+                yield (
+                    f"{job.path.name}: {key} is no key, and is ignored as in OpenQuake. "
+                    f"Did you mean {close}? That would change the results."
+                )
+
+
+def _check_harmless(job: JobFile, key: str) -> None:
+    """Refuse a key that changes the answer, or that names a file."""
     if key in CHANGES:
         raise job.error(
             key,
             f"{key} is not supported. It {CHANGES[key]}, which would change the answer. "
             "Remove it to go without.",
         )
-    close = difflib.get_close_matches(key, known, n=1, cutoff=0.8)
-    if close and close[0] not in job and close[0] in (*USED, *CHANGES):
-        raise job.error(key, f"There is no key {key}. Did you mean {close[0]}? If not, remove it.")
     if key.endswith(FILE_KEY_ENDS):
         raise job.error(
             key, f"The input {key} is not supported, and might change the answer. Remove it."

@@ -24,7 +24,7 @@ class SourceChoices:
         keys = ("source_id", "source_nodes", "reqv_ignore_sources")
         self.names = {key: job.get(key, str, "").replace(",", " ").split() for key in keys}
         # An older syntax has a key for each region, which the file's format puts in lower case.
-        self.reqv_regions = [*job.get("reqv_file", _regions, []), *job.reqv_keys]
+        self.reqv_regions = job.reqv_keys + job.get("reqv_file", _regions, list[str]())
         self.met: set[str] = set()
         self.changed: set[str] = set()
 
