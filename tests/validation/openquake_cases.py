@@ -3,9 +3,9 @@
     python tests/validation/openquake_cases.py [classical/case_03 demos ...] [--store CACHE]
 
 Each job is refused, or compared twice with the stored runs of openquake_references.py: as it is
-shipped, with its own kind of mean, and refined. The refined run decides. Prints a Markdown table,
-and fails if a job is over 3% off, if under 95 test jobs match, or if a demo is refused.
---store first replaces the stored runs with those in that script's cache.
+shipped, with its own kind of mean, and refined. The refined run decides, where there is one.
+Prints a Markdown table, and fails if a job is over 3% off, if under 95 test jobs match, or if a
+demo is refused. --store first replaces the stored runs with those in that script's cache.
 """
 
 import argparse
@@ -20,6 +20,7 @@ from pathlib import Path
 
 import numpy as np
 from openquake_oracle import (
+    LOWEST_RATE,
     STORED,
     level_errors,
     mean_rates,
@@ -33,7 +34,8 @@ from hazatlas.core.errors import InputError
 from hazatlas.pipeline.job_exports import path_statistics
 from hazatlas.readers.openquake.job import read_job
 
-TOLERANCE, LEAST_MATCHES, MOST_SITES = 0.03, 95, 12
+TOLERANCE, LEAST_MATCHES, MOST_SITES = 0.03, 95, 24
+SETTLED = 0.01  # the last halving of the meshes moved no level by more
 
 
 def job_files():
@@ -81,16 +83,30 @@ def shown(error):
     return "far" if error in (-1, np.inf) else f"{error:+.1%}"
 
 
+def difference(job, run, rates_of):
+    """The worst error and the number of points. Where all rates are tiny, lower ones count."""
+    reference = reference_of(run)
+    highest = max(np.nan_to_num(rates, nan=1.0).max() for _, rates in reference.curves.values())
+    lowest = np.clip(highest / 30, 1e-12, LOWEST_RATE)
+    error, points = worst(level_errors(job, reference, rates_of, lowest))
+    return (error, points) if highest or points else (0.0, 0)  # both programs give only zeros
+
+
 def compare(job, runs):
-    """The worst errors as shipped and refined, and the table's other cells."""
-    shipped = refined = np.nan
-    if "shipped" in runs:
-        shipped, _ = worst(level_errors(job, reference_of(runs["shipped"]), own_mean))
-    if not (run := runs.get("refined")):
-        return shipped, refined, "| |"
-    refined, points = worst(level_errors(job, reference_of(run)))
-    meshes = ", ".join(f"{km:g}" for km in run["meshes"].values())
-    return shipped, refined, f"{points} | {meshes} | {shown(run.get('moved', np.nan))}"
+    """The counts that a job adds to, and the cells of its row."""
+    if not runs:
+        assert np.isfinite(mean_rates(job)).all()
+        return ["run with nothing to compare"], []
+    shipped, points = difference(job, runs["shipped"], own_mean)
+    counts, error, cells = ["match as shipped"] * int(abs(shipped) <= TOLERANCE), shipped, [""]
+    if run := runs.get("refined"):
+        error, points = difference(job, run, mean_rates)
+        moved = run.get("moved", np.nan) if run["meshes"] else 0.0
+        meshes = ", ".join(f"{km:g}" for km in run["meshes"].values())
+        cells = [shown(error), meshes, shown(moved) if meshes else ""]
+        counts += ["match a settled run"] * int(abs(error) <= TOLERANCE and moved < SETTLED)
+    counts.append("match" if abs(error) <= TOLERANCE else "miss")
+    return counts, [str(points), shown(shipped), *cells]
 
 
 def main():
@@ -102,30 +118,23 @@ def main():
     if arguments.store:
         store(arguments.store)
     runs, counts = stored_runs(), {"tests": Counter(), "demos": Counter()}
-    print("| Job | As shipped | Refined | Points | Its meshes, km | Its last move |")
+    print("| Job | Points | As shipped | Refined | Its meshes, km | Its last move |")
     print("|---|---|---|---|---|---|")
     for name, path in job_files().items():
         if not name.startswith(tuple(arguments.cases or [""])):
             continue
         count = counts["demos" if name.startswith("demos") else "tests"]
         try:
-            job = read_job(path)
-            shipped, refined, rest = compare(job, runs.get(name, {}))
-            if name not in runs:
-                assert np.isfinite(mean_rates(job)).all()
+            found, cells = compare(read_job(path), runs.get(name))
         except InputError as error:
-            count["refused"] += 1
             reason = str(error).replace(f"{path.parent}/", "").replace("\n", " ")
-            print(f"| {name} | Refused: {reason[:200]} |", flush=True)
-            continue
-        count["match as shipped"] += abs(shipped) <= TOLERANCE
-        verdict = "match" if abs(refined) <= TOLERANCE else "wrong"
-        count["have no refined run" if np.isnan(refined) else verdict] += 1
-        print(f"| {name} | {shown(shipped)} | {shown(refined)} | {rest} |", flush=True)
+            found, cells = ["refused"], [f"Refused: {reason[:200]}"]
+        count.update(found)
+        print(f"| {' | '.join([name, *cells])} |", flush=True)
     for kind, count in counts.items():
         print(f"\nOf the {kind}: {', '.join(f'{n} {what}' for what, n in sorted(count.items()))}")
     too_few = not arguments.cases and counts["tests"]["match"] < LEAST_MATCHES
-    return bool(too_few or counts["demos"]["refused"] or sum(c["wrong"] for c in counts.values()))
+    return bool(too_few or counts["demos"]["refused"] or sum(c["miss"] for c in counts.values()))
 
 
 if __name__ == "__main__":

@@ -100,10 +100,10 @@ def mean_rates(job):
     return compute_curves(job.model, job.sites, tuple(job.levels), job.level_rows).rates
 
 
-def level_errors(job, reference, rates_of=mean_rates):
+def level_errors(job, reference, rates_of=mean_rates, lowest=LOWEST_RATE):
     """Our level over the reference's at equal rate, less 1: by measure, [site, level].
 
-    NaN marks a point that says nothing, because both curves are below LOWEST_RATE there.
+    NaN marks a point that says nothing, because both curves are below the `lowest` rate there.
     """
     shifted = {imt: np.outer(c[0], np.exp(_SHIFTS)) for imt, c in reference.curves.items()}
     levels = {imt: np.unique(values) for imt, values in shifted.items()}
@@ -112,18 +112,21 @@ def level_errors(job, reference, rates_of=mean_rates):
     for index, imt in enumerate(levels):
         ours = rates[:, index, np.searchsorted(levels[imt], shifted[imt])].astype(float)
         theirs = reference.curves[imt][1]
-        shifts = list(map(shift_to_rate, ours.reshape(-1, _SHIFTS.size), theirs.ravel()))
+        shifts = [
+            shift_to_rate(*pair, lowest)
+            for pair in zip(ours.reshape(-1, _SHIFTS.size), theirs.ravel(), strict=True)
+        ]
         errors[imt] = np.expm1(shifts).reshape(theirs.shape)
     return errors
 
 
-def shift_to_rate(ours, rate):
+def shift_to_rate(ours, rate, lowest=LOWEST_RATE):
     """The least move in ln level at which our curve, sampled at _SHIFTS, has this rate."""
     middle = _STEPS.size
     assert np.isfinite(ours).all(), "Our curve has gaps."
-    if np.isnan(rate) or max(rate, ours[middle]) < LOWEST_RATE:
+    if np.isnan(rate) or max(rate, ours[middle]) < lowest:
         return np.nan
-    gap = np.log(np.maximum(ours, 1e-30) / max(rate, LOWEST_RATE))
+    gap = np.log(np.maximum(ours, 1e-30) / max(rate, lowest))
     if abs(gap[middle]) <= SAME_RATE:
         return 0.0
     side = 1 if gap[middle] > 0 else -1

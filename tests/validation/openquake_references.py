@@ -67,7 +67,7 @@ def refined(name, job, halvings, shipped):
         [job.with_name("near.xml")] if name.startswith("national") else job.parent.rglob("*.xml")
     )
     text = "".join(path.read_text(errors="ignore") for path in files)
-    stated.setdefault("complex_fault_mesh_spacing", stated.get("rupture_mesh_spacing", "5"))
+    stated.setdefault("complex_fault_mesh_spacing", stated.setdefault("rupture_mesh_spacing", "5"))
     meshes = {
         key: str(float(stated.get(key) or 5) / 2**halvings)
         for key, sources in MESHES.items()
@@ -75,9 +75,14 @@ def refined(name, job, halvings, shipped):
     }
     levels = {}
     for imt, curve in shipped["curves"].items():
-        ends = (0.1, 400) if imt == "PGV" else (0.002, 4)
-        known = re.match(r"PG[AV]|SA|AvgSA", imt)
-        levels[imt] = np.geomspace(*ends, 30).tolist() if known else curve["levels"]
+        own = (0.1, 400) if imt == "PGV" else (curve["levels"][0], curve["levels"][-1] * 1.01)
+        ends = (0.002, 4) if re.match("PGA|SA|AvgSA", imt) else own
+        levels[imt] = np.geomspace(*ends, 30).tolist()
+    if "complex_fault_mesh_spacing" in meshes:  # OpenQuake wants the other mesh no coarser
+        fine = min(
+            float(meshes["complex_fault_mesh_spacing"]), float(stated["rupture_mesh_spacing"])
+        )
+        meshes.setdefault("rupture_mesh_spacing", str(fine))
     settings = EVERY_PATH | meshes | {"intensity_measure_types_and_levels": json.dumps(levels)}
     if not re.search(NOT_POISSON, text):
         settings["investigation_time"] = "1"

@@ -25,6 +25,7 @@ from hazatlas.model.sources import Fault, Source
 
 LEVELS = np.geomspace(1e-3, 4.0, 40)  # g
 FARTHEST = 2.0  # in reaches
+_AMPLE_REACH = 500.0  # km: few ground-motion models have records from further, to say what is cut
 _POINTS_A_ZONE, _MOST_POINTS, _RINGS = 60, 20_000, 30
 _EDGE_DEGREES = 0.05
 _MAGNITUDE_STEP = 0.25
@@ -99,6 +100,7 @@ class Sketch:
                 exceeding += weight * residual.probability_above(epsilon)
             for part, counted in zip(rates, (within, ~within), strict=True):
                 part += np.tensordot(events * counted, exceeding, ((1, 2), (1, 2)))
+        rates[1] *= reach.km < _AMPLE_REACH
         return rates
 
 

@@ -61,6 +61,7 @@ def by_region(
         values = {str(region): convert(value) for region, value in items}
         if unknown := sorted(values.keys() - regions.known - {"default"}):
             if lacking := sorted(set(regions.kept) - values.keys()):
+                lacking = difflib.get_close_matches(unknown[0], lacking, cutoff=0)
                 raise InputError(
                     f"{regions.unknown(unknown[0])} Correct or remove that name: as it stands, "
                     f"{lacking[0]!r} has no {key.partition('_')[2]} of its own."

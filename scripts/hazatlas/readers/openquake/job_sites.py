@@ -209,6 +209,12 @@ def _places(text: str) -> Floats:
     return np.array([place(item.split()) for item in text.strip(", \n").split(",")])
 
 
+def _ring(text: str) -> Floats:
+    if (corners := _places(text))[:, 2].any():
+        raise InputError("A region has no depth. Give each corner as a longitude and a latitude.")
+    return simple_ring(corners[:, :2])
+
+
 def _tile(text: str, site_count: int) -> tuple[int, int]:
     match literal(text):
         case [int(tile), int(tiles)] if 1 <= tile <= tiles <= site_count:
@@ -228,7 +234,7 @@ def _grid(job: JobFile, model: SiteModel | None) -> tuple[Floats, Floats]:
             raise InputError("There is no region or site model to cover. Add one.")
         return grid_over(hull_of(model.points.lon, model.points.lat), positive(spacing))
 
-    ring = job.get("region", lambda text: simple_ring(_places(text)[:, :2]), None)
+    ring = job.get("region", _ring, None)
     return job.read("region_grid_spacing", lay)
 
 
