@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -55,6 +55,7 @@ class GroundMotionModel(ABC):
     component: str
     valid_range: Mapping[str, tuple[float, float]]  # by field of Scenario
     magnitude_scale: MagnitudeScale = "Mw"
+    is_slow: ClassVar[bool] = False  # the engine then interpolates it where it can
     bridge_version: str | None = None  # of the OpenQuake that evaluates it, if one does
 
     @abstractmethod

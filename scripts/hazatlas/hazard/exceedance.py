@@ -1,7 +1,7 @@
 """Rates of exceedance of scenarios, averaged over a region's ground-motion models."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from hazatlas.core.arrays import Floats, Ints, Reals
 from hazatlas.core.measures import Imt
 from hazatlas.gmm.base import Scenario
 from hazatlas.hazard.normal_tail import add_tails, cuts
-from hazatlas.model.hazard_model import HazardModel
+from hazatlas.model.hazard_model import Branch, HazardModel
 
 # Scenarios times intensity measures in one call of a model, which bounds its temporaries.
 BATCH = 200_000
@@ -27,6 +27,10 @@ class Exceedance:
     def batch(self) -> int:
         """How many scenarios to pass at a time."""
         return BATCH // max(len(self.imts), 8)
+
+    def under(self, region: str, branches: Sequence[Branch]) -> "Exceedance":
+        """With only some branches of one region."""
+        return replace(self, model=replace(self.model, branches={region: tuple(branches)}))
 
     def motions(self, region: str, scenario: Scenario) -> Iterator[tuple[Floats, Floats, Floats]]:
         """Each branch's weights [imt], and its ln medians and sigmas [imt, *scenario shape]."""

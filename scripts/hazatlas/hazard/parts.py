@@ -14,7 +14,7 @@ from hazatlas.core.geodesy import unit_vectors
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.anchors import Anchors, blended_rates, choose_anchors
 from hazatlas.hazard.faults.route import FaultTables, add_fault_rates
-from hazatlas.hazard.grounds import SITES_WORTH_A_TABLE, GroundKey, distinct_grounds, ground_groups
+from hazatlas.hazard.grounds import GroundKey, distinct_grounds, ground_groups
 from hazatlas.hazard.zones.route import ZoneTables, rings_needed, tabulated, zone_rates
 from hazatlas.hazard.zones.tabulation import Table, row_count
 from hazatlas.model.hazard_model import Branch, HazardModel
@@ -99,7 +99,7 @@ def tables_to_keep(
         zones, grounds = part.zones, part.anchors.grounds if part.anchors else sites
         everywhere = rings_needed(zones, places) if part.anchors else []
         for key, ground, members in ground_groups(zones.exceedance.model, grounds):
-            if not part.anchors and members.size < SITES_WORTH_A_TABLE:
+            if not part.anchors and members.size < zones.sites_worth_a_table:
                 break
             wanted = everywhere if part.anchors else rings_needed(zones, places[members])
             size = 4 * zones.exceedance.levels.size * sum(row_count(*each) for each in wanted)

@@ -55,6 +55,8 @@ class BridgedModel(GroundMotionModel):
     part: int  # of a mixture
     bridge_version: str
 
+    is_slow = True
+
     @property
     def inputs(self) -> frozenset[str]:  # type: ignore[override]
         groups = (_DERIVED[n] if n in _DERIVED else [_OUR_NAMES[n]] for n in self.their_inputs)

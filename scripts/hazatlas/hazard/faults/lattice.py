@@ -7,6 +7,7 @@ many ruptures and sites, and a matrix product does the rest.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,16 @@ from hazatlas.model.hazard_model import Branch
 
 # Distances are even in ln(1 + distance / KNEE_KM).
 KNEE_KM = 4.0
+
+
+def lattice_distances(farthest_km: float, step: float) -> Floats:
+    """From 0 to beyond the farthest."""
+    return KNEE_KM * np.expm1(step * np.arange(int(np.log1p(farthest_km / KNEE_KM) / step) + 2))
+
+
+def distance_places(km: Any, step: float) -> Any:
+    """Where some distances lie among those, in their own precision."""
+    return np.log1p(km / KNEE_KM) / step
 
 
 @dataclass(frozen=True)
@@ -41,7 +52,7 @@ class Lattice:
 
     def places(self, ruptures: Samples) -> tuple[Singles, Singles]:
         """The distances and depths of ruptures, in steps of the lattice."""
-        steps = np.log1p(ruptures[self.measure] / KNEE_KM) / self.accuracy.distance_step
+        steps = distance_places(ruptures[self.measure], self.accuracy.distance_step)
         return steps, (ruptures["hypo_depth"] - self.least_depth) / self.accuracy.depth_step_km
 
     def fields(self, rows: Ints) -> dict[str, Floats]:
@@ -65,8 +76,7 @@ def build_lattice(
     farthest = (
         1.5 * max(faults.reaches.max(), 0) + 2 * faults.radii.max() + 2 * np.abs(depths).max()
     )
-    count = int(np.log1p(farthest / KNEE_KM) / distance_step) + 2
-    distances = KNEE_KM * np.expm1(distance_step * np.arange(count))
+    distances = lattice_distances(farthest, distance_step)
     steps = np.arange(depths.min() // depth_step, depths.max() // depth_step + 2)
     if not any("hypo_depth" in branch.gmm.inputs for branch in branches):
         steps = steps[:1]

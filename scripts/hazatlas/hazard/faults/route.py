@@ -66,8 +66,8 @@ class FaultTables:
 
     def motion(self, region: str, branches: tuple[Branch, ...]) -> Motion:
         """The ground motion of some of a region's branches."""
-        model = replace(self.model, branches={region: branches})
-        return Motion(Exceedance(model, self.imts, self.levels), region)
+        whole = Exceedance(self.model, self.imts, self.levels)
+        return Motion(whole.under(region, branches), region)
 
     def under(
         self, branches: Mapping[str, Sequence[Branch]], levels: Floats, with_direct: bool = False

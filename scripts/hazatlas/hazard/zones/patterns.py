@@ -13,7 +13,7 @@ from hazatlas.core.measures import PGA, Imt
 from hazatlas.core.sites import ORDINARY_ROCK, Ground, Sites
 from hazatlas.gmm.base import GroundMotionModel, Scenario
 from hazatlas.hazard.accuracy import Accuracy
-from hazatlas.hazard.rectangles import Rectangles, epicentral_reach, scenario_at, surface_distances
+from hazatlas.hazard.rectangles import Rectangles, epicentral_reach, scenario_at
 from hazatlas.hazard.zones.polar import (
     LONE_NODE_INTERVALS,
     NEAR_FIELD_KM,
@@ -25,6 +25,7 @@ from hazatlas.hazard.zones.polar import (
     node_angles,
     polar_grid,
 )
+from hazatlas.hazard.zones.stand_in import stand_in_hazard
 from hazatlas.model.hazard_model import HazardModel, Reach
 
 RUPTURE_DISTANCES = frozenset({"rjb", "rrup", "rx", "ry0"})
@@ -33,17 +34,10 @@ FEW_POINTS = 24
 # Rings alone are cheap, so point ruptures get more: this many times, for each sigma that the
 # median falls when the distance grows by a factor of e.
 FINENESS_PER_SIGMA, MOST_FINENESS = 0.8, 3.0
-# In the stand-in for hazard, a rupture counts as its rate times exp(this x magnitude).
-MAGNITUDE_GROWTH = 2.5
 MOST_INTERVALS = 32  # in a quadrant
-RUPTURES_AT_ONCE = 16
-# A source this deep still governs hazard where it leaves reach, so that edge is resolved too.
-DEEP_KM = 50.0
 # The edge of reach follows a rupture's outline. Grids this fine resolve it for every rupture.
 OUTLINING_FINENESS, EDGE_INTERVALS = 2.0, 8
 FAR_KM = 60.0
-# Near the edge of reach, the stand-in for a deep rupture fades over this distance, to this share.
-FADING_KM, FADED_SHARE = 10.0, 0.1
 EDGE_EXTENT_KM = 8.0  # on any grid, a rupture this large has the edge of its reach resolved
 
 
@@ -94,19 +88,7 @@ class Pattern:
         azimuths = (
             layout.strike + 180 - np.degrees(node_angles(2 * MOST_INTERVALS, layout.quadrants))
         )
-        importance = self.rates * np.exp(MAGNITUDE_GROWTH * (ruptures.mag - ruptures.mag.max()))
-        counts = np.append(0.0, radii[:-1]) <= epicentral_reach(self.reach, ruptures)[1][:, None]
-        hazard = np.full((radii.size, azimuths.size), 1e-200)
-        for start in range(0, len(ruptures), RUPTURES_AT_ONCE):
-            batch = np.arange(len(ruptures))[start : start + RUPTURES_AT_ONCE]
-            some = ruptures.take(batch[:, None, None])
-            rjb = surface_distances(some, radii[:, None], azimuths)[0]
-            squared = rjb**2 + NEAR_FIELD_KM**2
-            nearness = 1 / (squared * np.sqrt(squared))  # to the power TYPICAL_DECAY
-            if self.reach.measure == "rrup" and some.hypo_depth.max() > DEEP_KM:
-                inside_km = self.reach.at(some.mag) - np.sqrt(rjb**2 + some.ztor**2)
-                nearness *= np.clip(inside_km / FADING_KM + 0.5, FADED_SHARE, 1.0)
-            hazard += np.einsum("n,nr,nra->ra", importance[batch], counts[batch], nearness)
+        hazard = stand_in_hazard(ruptures, self.rates, self.reach, radii, azimuths)
         # Far away a zone spans a small angle, so errors average out less, and nodes are few.
         far = radii > max(FAR_KM, ruptures.extent.max())
         tolerance = np.where(far, min(self.tolerance, layout.accuracy.far_error), self.tolerance)

@@ -9,6 +9,7 @@ polar grid. What is left of integral.py is the sum over epicentres, which is a m
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from hazatlas.hazard.exceedance import Exceedance
 from hazatlas.hazard.grounds import SITES_WORTH_A_TABLE, GroundKey, ground_groups
 from hazatlas.hazard.zones.direct import ScenarioSum, pattern_scenarios, point_scenarios
 from hazatlas.hazard.zones.emitters import Cloud, Points, Zone
+from hazatlas.hazard.zones.lookup import looked_up_by
 from hazatlas.hazard.zones.patterns import Pattern
 from hazatlas.hazard.zones.product import summed_products
 from hazatlas.hazard.zones.tabulation import Table, family_order, row_count, tabulate
@@ -56,6 +58,12 @@ class ZoneTables:
             near |= places @ centres[index] >= np.cos(angle)
         return near
 
+    @property
+    def sites_worth_a_table(self) -> int:
+        """Branches that are looked up have no sum without a table."""
+        branches = chain(*self.exceedance.model.branches.values())
+        return 1 if any(map(looked_up_by, branches)) else SITES_WORTH_A_TABLE
+
     @cached_property
     def discs(self) -> tuple[Floats, Floats, Floats]:
         """Each emitter's centre, its radius, and the radius of its widest grid."""
@@ -85,7 +93,7 @@ def zone_rates(tables: ZoneTables, sites: Sites) -> Singles:
     frames = local_frames(sites.lon, sites.lat)
     places, untabulated = frames[:, UP], np.zeros(len(sites), dtype=bool)
     for key, ground, members in ground_groups(tables.exceedance.model, sites):
-        if key not in tables.kept and members.size < SITES_WORTH_A_TABLE:
+        if key not in tables.kept and members.size < tables.sites_worth_a_table:
             untabulated[members] = True
             continue
         by_pattern = _tables_for(tables, key, ground, places[members])

@@ -11,6 +11,7 @@ from hazatlas.core.sites import Ground
 from hazatlas.hazard.exceedance import Exceedance
 from hazatlas.hazard.rectangles import Rectangles
 from hazatlas.hazard.zones.blending import add_interpolated
+from hazatlas.hazard.zones.lookup import Lookup, by_distance
 from hazatlas.hazard.zones.patterns import Layout, Pattern, evaluation_grid, node_scenarios
 
 # Smaller entries become 0: their products would be denormal, which is slow.
@@ -95,18 +96,27 @@ def _add_family(
         before, share = grid.locate(fine.ring[shared], fine.angle[shared])
         blends.append((before - nodes.start, share))
 
+    routes, farthest = by_distance(exceedance, layout.region), grid.sampling_radii()[-1]
+    lookups = [Lookup.of(own, by, distinct, ground, farthest) for by, own in routes.items() if by]
+
     step = max(exceedance.batch // count, 1)
-    for start in range(0, len(distinct), step):
-        batch = slice(start, start + step)
+    for batch in (slice(start, start + step) for start in range(0, len(distinct), step)):
         scenario, in_reach = node_scenarios(
             layout, grid, nodes, distinct.take(batch), reach, ground
         )
-        each = np.zeros((in_reach.size, *exceedance.levels.shape), dtype=np.float32)
-        exceedance.add(layout.region, scenario, in_reach, np.arange(in_reach.size), each)
-        each = each.reshape(len(in_reach), -1)
+        each = np.zeros((in_reach.size * (None in routes), *exceedance.levels.shape), np.float32)
+        if None in routes:
+            routes[None].add(layout.region, scenario, in_reach, np.arange(in_reach.size), each)
         for table, own_rates, blend in zip(tables, rates[:, batch], blends, strict=True):
-            if own_rates.any():
-                add_interpolated((own_rates @ each).reshape(count, -1), *blend, table.values)
+            if not own_rates.any():
+                continue
+            if each.size:
+                coarse = (own_rates @ each.reshape(len(in_reach), -1)).reshape(count, -1)
+            else:
+                coarse = np.zeros((count, exceedance.levels.size), np.float32)
+            for lookup in lookups:
+                lookup.add(batch, scenario, own_rates[:, None] * in_reach, coarse)
+            add_interpolated(coarse, *blend, table.values)
 
 
 def _distinct_ruptures(
