@@ -1,5 +1,6 @@
 """Three routes from sampled ruptures to rates of exceedance [site, imt, level]."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,14 @@ from hazatlas.hazard.accuracy import Accuracy
 from hazatlas.hazard.faults.lattice import Lattice
 from hazatlas.hazard.faults.motion import Motion, ground_fields
 from hazatlas.hazard.faults.ruptures import FaultSet, Samples
-from hazatlas.hazard.faults.spreading import RowWeights, spread_by_distance, spread_by_motion
+from hazatlas.hazard.faults.spreading import (
+    ByDistance,
+    ByMotion,
+    MotionBins,
+    RowWeights,
+    spread_by_distance,
+    spread_by_motion,
+)
 from hazatlas.hazard.grounds import SITES_WORTH_A_TABLE, ground_groups
 from hazatlas.hazard.normal_tail import add_tails, cuts
 
@@ -44,26 +52,26 @@ class BinnedSum(ExactSum):
         super().__init__(faults, motion, sites, out)
         self.ln_levels = np.log(motion.exceedance.levels)
         accuracy = Accuracy.of(motion.exceedance.model)
-        self.median_step, self.sigma_step = accuracy.median_step, accuracy.sigma_step
-        sigma_nodes = round(LARGEST_SIGMA / self.sigma_step) + 2
-        least = self.ln_levels.min() - _LN_MARGIN
+        step, sigma_nodes = accuracy.median_step, round(LARGEST_SIGMA / accuracy.sigma_step) + 2
         # On a grid through zero, so that the choice of levels moves no rate.
-        self.least = self.median_step * np.floor(least / self.median_step)
-        self.n_medians = int((self.ln_levels.max() + _LN_MARGIN - self.least) / self.median_step)
+        least = step * math.floor((self.ln_levels.min() - _LN_MARGIN) / step)
+        n_medians = int((self.ln_levels.max() + _LN_MARGIN - least) / step)
+        self.grid = MotionBins(least, step, accuracy.sigma_step, n_medians)
         self.bins = [
-            RowWeights(sigma_nodes * self.n_medians, len(sites), _BIN_SLOTS, partial(self._emit, i))
+            RowWeights(sigma_nodes * n_medians, len(sites), _BIN_SLOTS, partial(self._emit, i))
             for i in range(len(self.ln_levels))
         ]
 
     def add(self, ruptures: Samples) -> None:
-        grid = (self.least, self.median_step, self.sigma_step, self.n_medians)
         for part, scenario in self.motion.scenarios(self.fields(ruptures), len(ruptures)):
             sites = ruptures.sites[part]
             motions = self.motion.exceedance.motions(self.motion.region, scenario)
             for weights, ln_median, sigma in motions:
-                for bins, weight, *motion in zip(self.bins, weights, ln_median, sigma, strict=True):
+                for bins, weight, median, spread in zip(
+                    self.bins, weights, ln_median, sigma, strict=True
+                ):
                     rates = np.float32(weight) * ruptures["rate"][part]
-                    bins.add(spread_by_motion, sites, rates, *motion, grid)
+                    bins.add(spread_by_motion, ByMotion(sites, rates, median, spread, self.grid))
 
     def finish(self) -> None:
         for bins in self.bins:
@@ -71,11 +79,11 @@ class BinnedSum(ExactSum):
         self.bins.clear()  # they refer back to this, which would keep their memory
 
     def _emit(self, imt: int, rows: Ints, weights: Singles) -> None:
-        sigma, median = np.divmod(rows[None], self.n_medians)
+        sigma, median = np.divmod(rows[None], self.grid.n_medians)
         table = np.zeros((rows.size, 1, self.ln_levels.shape[1]), dtype=np.float32)
         add_tails(
-            self.least + self.median_step * median,
-            self.sigma_step * sigma,
+            self.grid.least_median + self.grid.median_step * median,
+            self.grid.sigma_step * sigma,
             np.ones(1),
             np.ones(rows.size),
             np.arange(rows.size),
@@ -94,10 +102,12 @@ class LatticeSum:
         self.weights = RowWeights(lattice.size, len(sites), _LATTICE_SLOTS, self._emit)
 
     def add(self, ruptures: Samples) -> None:
-        pairs = (ruptures.sites, ruptures.events, ruptures["rate"], *self.lattice.places(ruptures))
-        self.weights.add(
-            spread_by_distance, *pairs, self.lattice.kind_of, self.lattice.distances.size
-        )
+        lattice, (distances, depths) = self.lattice, self.lattice.places(ruptures)
+        pairs = ByDistance(
+            ruptures.sites, ruptures.events, ruptures["rate"], distances, depths,
+            lattice.kind_of, lattice.distances.size,
+        )  # fmt: skip
+        self.weights.add(spread_by_distance, pairs)
 
     def finish(self) -> None:
         self.weights.flush()

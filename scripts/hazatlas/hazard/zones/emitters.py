@@ -17,7 +17,7 @@ from hazatlas.hazard.zones.outline import Outline
 from hazatlas.hazard.zones.patterns import FEW_POINTS, Pattern, layout_for
 from hazatlas.hazard.zones.polar import Cells, cells_of
 from hazatlas.hazard.zones.ring_weights import ring_weights
-from hazatlas.hazard.zones.weights import locate_points, point_weights, zone_weights
+from hazatlas.hazard.zones.weights import Located, locate_points, point_weights, zone_weights
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.model.sources import AreaSource, PointSources, RuptureShape
 
@@ -109,16 +109,12 @@ class Cloud:
         near_frames, amounts = self.frames[near], np.ascontiguousarray(self.amounts[:, near])
         outs = [np.zeros((len(places), each.grid.size), dtype=np.float32) for each in self.patterns]
         step = max(PAIRS_AT_ONCE // near.size, 1)
-        cell = np.empty((step * near.size, 3), dtype=np.int32)
-        within = np.empty((step * near.size, 2), dtype=np.float32)
+        pairs, strike = Located.room_for(step, near.size), pattern.layout.direction
         for start in range(0, len(places), step):
             some = slice(start, start + step)
-            pairs = np.empty(len(places[some]) + 1, dtype=np.int64), cell, within
-            locate_points(
-                places[some], near_frames, pattern.layout.direction, self.cells[widest], *pairs
-            )
+            locate_points(places[some], near_frames, strike, self.cells[widest], pairs)
             for own, cells, out in zip(amounts, self.cells, outs, strict=True):
-                point_weights(*pairs, own, cells, out[some])
+                point_weights(pairs, own, cells, out[some])
         yield from outs
 
 

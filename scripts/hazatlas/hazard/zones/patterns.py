@@ -1,4 +1,9 @@
-"""A source's pattern: its ruptures, and the polar grid that resolves their hazard."""
+"""A source's pattern: its ruptures, and the polar grid that resolves their hazard.
+
+A pattern is the inner sum of integral.py for one epicentre: all its magnitudes, planes and depths.
+Here the nodes are chosen on which zones/tabulation.py evaluates that sum. Rings follow the reach,
+and a ring gets the fewest angles that leave no more than the accuracy's error.
+"""
 
 import math
 from collections.abc import Sequence
@@ -39,6 +44,16 @@ MOST_INTERVALS = 32  # in a quadrant
 OUTLINING_FINENESS, EDGE_INTERVALS = 2.0, 8
 FAR_KM = 60.0
 EDGE_EXTENT_KM = 8.0  # on any grid, a rupture this large has the edge of its reach resolved
+NUDGE_KM, LEAST_SLOPE = 0.1, 1e-3  # for the slope of Rrup against Repi
+DEPTH_ALLOWANCE = 1.02  # on a reach, since depth shortens a chord through the Earth
+# With a residual cut below so many sigmas, exceedance is nearly a step in distance, and rings are
+# at least so fine. The first that applies counts.
+STEP_FINENESS = ((0.5, 4.0), (1.5, 2.0))
+# Models are probed with this rupture, seen across its strike: for their steepness from one
+# distance to e times as far, and for a hanging wall at two near ones.
+PROBE = {"mag": 6.5, "strike": 0, "dip": 90, "rake": 90, "hypo_depth": 8, "ztor": 2}
+PROBE |= {"length": 25, "width": 12}
+STEEPNESS_KM, HANGING_WALL_KM, LEAST_SIGMA = 30.0, (3.0, 12.0), 0.01
 
 
 @dataclass(frozen=True)
@@ -77,7 +92,8 @@ class Pattern:
     @cached_property
     def radii(self) -> Floats:
         """The radii of its grid, in km."""
-        return self.layout.rings.radii(epicentral_reach(self.reach, self.ruptures)[1].max())
+        _, never = epicentral_reach(self.reach, self.ruptures)
+        return self.layout.rings.radii(never.max())
 
     @cached_property
     def grid(self) -> PolarGrid:
@@ -122,8 +138,7 @@ def _class_grid(
     """The finest grid that any rupture of a size class needs: that of a line of its extent."""
     extent = 2.0 ** (size_class - 1) if size_class else 0.0
     farthest = max([reach.km, *(km for _, km in reach.by_magnitude)])
-    # The fiftieth to spare is for depth, which shortens a chord through the Earth.
-    radii = rings.radii(1.02 * farthest + extent + POINT_KM)
+    radii = rings.radii(DEPTH_ALLOWANCE * farthest + extent + POINT_KM)
     angles = node_angles(2 * MOST_INTERVALS, quadrants)
     beyond_tip = np.maximum(np.abs(radii[:, None] * np.cos(angles)) - extent, 0.0)
     squared = beyond_tip**2 + (radii[:, None] * np.sin(angles)) ** 2 + NEAR_FIELD_KM**2
@@ -153,10 +168,8 @@ def layout_for(model: HazardModel, region: str, ruptures: Rectangles, fineness: 
     elif (ruptures.strike % 180 == strike % 180).all():
         two_sided = (ruptures.dip < 90).any() or any(starmap(_tells_sides, probed))
         quadrants = 2 if two_sided else 1
-    # Without scatter, exceedance is a step in distance.
-    if model.truncation.level < 1.5:
-        least = 2.0 if model.truncation.level >= 0.5 else 4.0
-        fineness = max(fineness, least * math.sqrt(Accuracy.of(model).ring_fineness))
+    least = next((own for cut, own in STEP_FINENESS if model.truncation.level < cut), 0.0)
+    fineness = max(fineness, least * math.sqrt(Accuracy.of(model).ring_fineness))
     rings = Rings.for_reach(*epicentral_reach(reach, ruptures), fineness)
     return Layout(region, rings, quadrants, strike, directional, Accuracy.of(model))
 
@@ -179,24 +192,22 @@ def node_scenarios(
     limit = reach.at(columns.mag)
     if reach.measure == "rrup":
         # One Newton step to the epicentral distance at which the rupture leaves reach.
-        slope = (scenario_at(columns, repi + 0.1, azimuth, ground).rrup - scenario.rrup) / 0.1
-        limit = repi + (limit - scenario.rrup) / np.maximum(slope, 1e-3)
+        further = scenario_at(columns, repi + NUDGE_KM, azimuth, ground).rrup
+        slope = np.maximum((further - scenario.rrup) / NUDGE_KM, LEAST_SLOPE)
+        limit = repi + (limit - scenario.rrup) / slope
     return scenario, grid.share_within(ring, limit)
 
 
 def _probe(repi: Sequence[float]) -> Scenario:
-    """A vertical rupture of magnitude 6.5, seen across its strike."""
-    sizes = {"mag": 6.5, "strike": 0, "dip": 90, "rake": 90, "hypo_depth": 8, "ztor": 2}
-    sizes |= {"length": 25, "width": 12}
-    rupture = Rectangles(**{name: np.array([value], float) for name, value in sizes.items()})
+    rupture = Rectangles(**{name: np.array([value], float) for name, value in PROBE.items()})
     return scenario_at(rupture, np.array(repi), np.array(90.0), ORDINARY_ROCK)
 
 
 @lru_cache(maxsize=256)
 def _steepness(gmm: GroundMotionModel, imt: Imt) -> float:
-    """The fall of the median from 30 km to e times as far, in sigmas."""
-    ln_median, sigma = gmm.ln_median_and_sigma(_probe([30.0, 30.0 * math.e]), [imt])
-    return float(np.ptp(ln_median) / max(sigma.mean(), 0.01))
+    """The fall of the median over a factor of e in distance, in sigmas."""
+    ln_median, sigma = gmm.ln_median_and_sigma(_probe([STEEPNESS_KM, STEEPNESS_KM * math.e]), [imt])
+    return float(np.ptp(ln_median) / max(sigma.mean(), LEAST_SIGMA))
 
 
 @lru_cache(maxsize=256)
@@ -204,6 +215,7 @@ def _tells_sides(gmm: GroundMotionModel, imt: Imt) -> bool:
     """Whether a model gives a vertical rupture a hanging wall. The published ones do not."""
     if "rx" not in gmm.inputs:
         return False
-    right = _probe([3.0, 12.0])
-    both = [gmm.ln_median_and_sigma(side, [imt]) for side in (right, replace(right, rx=-right.rx))]
-    return not np.allclose(both[0][0], both[1][0], atol=1e-6)
+    right = _probe(HANGING_WALL_KM)
+    sides = (right, replace(right, rx=-right.rx))
+    (on_right, _), (on_left, _) = (gmm.ln_median_and_sigma(side, [imt]) for side in sides)
+    return not np.allclose(on_right, on_left, atol=1e-6)

@@ -74,10 +74,13 @@ class Cells(NamedTuple):
 
     squares: Floats  # [ring]: the squared equal-area radius
     angles: Floats  # [sector + 1], twice around the circle
-    directions: Floats  # [sector + 1, (cosine, sine)]
-    folded: Ints  # [sector, (its image among the tabulated sectors, 1 if mirrored)]
+    cosines: Floats  # of those angles
+    sines: Floats
+    image: Ints  # [sector]: its image among the tabulated sectors
+    mirrored: Ints  # [sector]: 1 if that is a mirror image
     node: Ints  # [tabulated sector, ring]: the node before the sector
-    share: Floats  # [tabulated sector, ring, 2]: the next node's share at its start, and its rise
+    share: Floats  # the same shape: the next node's share at the sector's start
+    rise: Floats  # and how much that grows across the sector
     turning: bool  # whether to follow the turn of the meridians between site and epicentre
 
 
@@ -170,10 +173,13 @@ def cells_of(grid: PolarGrid, sectors: int, turning: bool = False) -> Cells:
     return Cells(
         squares=chord_km(grid.radii) ** 2,
         angles=twice,
-        directions=np.column_stack([np.cos(twice), np.sin(twice)]),
-        folded=np.tile(np.column_stack([image, mirrored]), (2, 1)),
+        cosines=np.cos(twice),
+        sines=np.sin(twice),
+        image=np.tile(image, 2),
+        mirrored=np.tile(mirrored, 2),
         node=node,
-        share=np.stack([at_middle - rise / 2, rise], axis=-1),
+        share=at_middle - rise / 2,
+        rise=rise,
         turning=turning,
     )
 

@@ -1,4 +1,6 @@
-"""The kernel that shares a zone's area among rings, where direction does not matter.
+"""The weights of zones/route.py where direction does not matter: a zone's area, shared among rings.
+
+    weight[ring, site] = integral over the zone of the ring's tent function
 
 With s the squared distance from the site, G(S) is the integral of max(S - s, 0) over the zone.
 A ring's tent-weighted area is the change in the slope of G there, and each edge adds to G a
@@ -6,6 +8,7 @@ closed form with one arctangent. Sites are the inner loop, which vectorises.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +19,7 @@ from hazatlas.core.jit import FAST_MATH, kernel
 
 LANES = 64  # sites at a time
 ROUNDING_KM2 = 1e-6
+TINY, OFF_ANTIPODE = 1e-200, 1e-12  # these keep divisors off zero
 _TAN_EIGHTH = math.sqrt(2) - 1
 # atan(z) / z as a polynomial in z^2, for |z| up to tan(pi / 8); good to 1e-13.
 _SERIES = np.polynomial.Chebyshev.interpolate(
@@ -24,10 +28,31 @@ _SERIES = np.polynomial.Chebyshev.interpolate(
 _ARCTANGENT = tuple(np.array(_SERIES.convert(kind=np.polynomial.Polynomial).coef, float).tolist())
 
 
+class Edges(NamedTuple):
+    """One edge as each site sees it. It runs from `start` to `end` along a line at `gap`."""
+
+    gap: Floats  # [site], as are the rest
+    start: Floats
+    end: Floats
+    nearest: Floats  # its least and greatest s
+    farthest: Floats
+
+
+class Terms(NamedTuple):
+    """The edges' parts of G."""
+
+    crossing: Floats  # [ring, site]: of the edges that cross the ring
+    angle: Floats  # [ring + 1, site]: `_triangle` of the edges that first lie inside the ring
+    area: Floats
+    moment: Floats
+    winding: Floats  # [site]: the angle of all the edges
+    last_area: Floats  # [site]: what crossing edges add to the area within the last ring
+
+
 @kernel(fastmath=FAST_MATH, forceinline=True)
 def _half_turn_angle(x: float, y: float) -> float:
     """atan2(y, x) for y >= 0, without a branch."""
-    low, high = min(abs(x), y), max(abs(x), y, 1e-300)
+    low, high = min(abs(x), y), max(abs(x), y, TINY)
     steep = low > _TAN_EIGHTH * high
     z = (low - high if steep else low) / (low + high if steep else high)
     c, z2 = _ARCTANGENT, z * z
@@ -58,70 +83,80 @@ def ring_weights(
 
     `frames` [(east, north, up), xyz, site] are the sites' and `squares` the rings' s.
     """
-    rings = squares.size
     xs, ys = np.empty((following.size, LANES)), np.empty((following.size, LANES))
-    gaps, starts, ends = np.empty(LANES), np.empty(LANES), np.empty(LANES)
-    nearest, farthest = np.empty(LANES), np.empty(LANES)
-    # G's terms from edges that cross a ring, and from whole edges that first lie inside it.
-    crossing, whole = np.empty((rings, LANES)), np.empty((rings + 1, 3, LANES))
-    winding, last_area, slope = np.empty(LANES), np.empty(LANES), np.empty(LANES)
-    for offset in range(0, frames.shape[2], LANES):
-        lanes = min(LANES, frames.shape[2] - offset)
-        frame = np.ascontiguousarray(frames[:, :, offset : offset + lanes])
-        _project(frame, corners, xs, ys)
-        crossing.fill(0.0)
-        whole.fill(0.0)
-        winding.fill(0.0)
-        last_area.fill(0.0)
+    edges = Edges(_lanes(), _lanes(), _lanes(), _lanes(), _lanes())
+    for first in range(0, frames.shape[2], LANES):
+        lanes, shape = min(LANES, frames.shape[2] - first), (squares.size + 1, LANES)
+        _project(np.ascontiguousarray(frames[:, :, first : first + lanes]), corners, xs, ys)
+        terms = Terms(
+            np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(shape), _lanes(), _lanes()
+        )
         for corner in range(following.size):
-            after = following[corner]
-            for site in range(lanes):
-                x, y = xs[corner, site], ys[corner, site]
-                ux, uy = xs[after, site] - x, ys[after, site] - y
-                length = math.sqrt(ux * ux + uy * uy + 1e-200)
-                gap, start = (x * uy - y * ux) / length, (x * ux + y * uy) / length
-                gaps[site], starts[site], ends[site] = gap, start, start + length
-                nearest[site] = gap * gap + max(start, -start - length, 0.0) ** 2
-                farthest[site] = gap * gap + max(-start, start + length) ** 2
-            low, high = _span(nearest, farthest, lanes, squares)
-            for site in range(lanes):
-                angle, area, moment = _triangle(gaps[site], starts[site], ends[site])
-                winding[site] += angle
-                whole[high, 0, site] += angle
-                whole[high, 1, site] += area
-                whole[high, 2, site] += moment
-            for ring in range(low, high):
-                s, is_last = squares[ring], 1.0 * (ring == rings - 1)
-                for site in range(lanes):
-                    half_chord = math.sqrt(max(s - gaps[site] * gaps[site], 0.0))
-                    start = min(max(starts[site], -half_chord), half_chord)
-                    end = min(max(ends[site], -half_chord), half_chord)
-                    angle, area, moment = _triangle(gaps[site], start, end)
-                    crossing[ring, site] += s * (area - s * angle / 4) - moment
-                    last_area[site] += is_last * (area - s * angle / 2)
+            _see_edge(xs, ys, corner, following[corner], lanes, edges)
+            _add_edge(edges, lanes, squares, terms)
+        _share_out(terms, lanes, squares, out, first)
 
-        for ring in range(rings):  # `crossing` becomes G
-            s = squares[ring]
+
+@kernel(forceinline=True)
+def _lanes() -> Floats:
+    return np.zeros(LANES)
+
+
+@kernel(fastmath=FAST_MATH, forceinline=True)
+def _see_edge(xs: Floats, ys: Floats, corner: int, after: int, lanes: int, out: Edges) -> None:
+    for site in range(lanes):
+        x, y = xs[corner, site], ys[corner, site]
+        ux, uy = xs[after, site] - x, ys[after, site] - y
+        length = math.sqrt(ux * ux + uy * uy + TINY)
+        gap, start = (x * uy - y * ux) / length, (x * ux + y * uy) / length
+        out.gap[site], out.start[site], out.end[site] = gap, start, start + length
+        out.nearest[site] = gap * gap + max(start, -start - length, 0.0) ** 2
+        out.farthest[site] = gap * gap + max(-start, start + length) ** 2
+
+
+@kernel(fastmath=FAST_MATH, forceinline=True)
+def _add_edge(edges: Edges, lanes: int, squares: Floats, terms: Terms) -> None:
+    """Whole, to the first ring that holds it; and its part inside each ring that it crosses."""
+    low, high = _span(edges.nearest, edges.farthest, lanes, squares)
+    for site in range(lanes):
+        angle, area, moment = _triangle(edges.gap[site], edges.start[site], edges.end[site])
+        terms.winding[site] += angle
+        terms.angle[high, site] += angle
+        terms.area[high, site] += area
+        terms.moment[high, site] += moment
+    for ring in range(low, high):
+        s, is_last = squares[ring], 1.0 * (ring == squares.size - 1)
+        for site in range(lanes):
+            half_chord = math.sqrt(max(s - edges.gap[site] * edges.gap[site], 0.0))
+            start = min(max(edges.start[site], -half_chord), half_chord)
+            end = min(max(edges.end[site], -half_chord), half_chord)
+            angle, area, moment = _triangle(edges.gap[site], start, end)
+            terms.crossing[ring, site] += s * (area - s * angle / 4) - moment
+            terms.last_area[site] += is_last * (area - s * angle / 2)
+
+
+@kernel(fastmath=FAST_MATH, forceinline=True)
+def _share_out(terms: Terms, lanes: int, squares: Floats, out: Singles, first: int) -> None:
+    """Sum the terms to G, and write the changes in its slope to the sites from `first` on."""
+    g, angle, area, moment, winding, last_area = terms
+    for ring, s in enumerate(squares):
+        for site in range(lanes):
+            open_angle = winding[site] - angle[ring, site]
+            g[ring, site] += s * (area[ring, site] + s * open_angle / 4) - moment[ring, site]
+        for whole in (angle, area, moment):
             for site in range(lanes):
-                open_angle = winding[site] - whole[ring, 0, site]
-                crossing[ring, site] += (
-                    s * (whole[ring, 1, site] + s * open_angle / 4) - whole[ring, 2, site]
-                )
-            for term in range(3):
-                for site in range(lanes):
-                    whole[ring + 1, term, site] += whole[ring, term, site]
-        slope.fill(0.0)
-        for ring in range(rings):
-            row = out[ring, offset : offset + lanes]
-            for site in range(lanes):
-                if ring < rings - 1:
-                    rise = crossing[ring + 1, site] - crossing[ring, site]
-                    outer = rise / (squares[ring + 1] - squares[ring])
-                else:  # the slope of G is the area within the ring
-                    open_angle = winding[site] - whole[ring, 0, site]
-                    outer = last_area[site] + whole[ring, 1, site] + squares[ring] * open_angle / 2
-                weight, slope[site] = outer - slope[site], outer
-                row[site] = weight if weight > ROUNDING_KM2 else 0.0
+                whole[ring + 1, site] += whole[ring, site]
+    slope = _lanes()
+    for ring in range(squares.size):
+        row = out[ring, first : first + lanes]
+        for site in range(lanes):
+            if ring < squares.size - 1:
+                outer = (g[ring + 1, site] - g[ring, site]) / (squares[ring + 1] - squares[ring])
+            else:  # the slope of G is the area within the ring
+                open_angle = winding[site] - angle[ring, site]
+                outer = last_area[site] + area[ring, site] + squares[ring] * open_angle / 2
+            weight, slope[site] = outer - slope[site], outer
+            row[site] = weight if weight > ROUNDING_KM2 else 0.0
 
 
 @kernel(fastmath=FAST_MATH)
@@ -135,7 +170,7 @@ def _project(frame: Floats, corners: Floats, xs: Floats, ys: Floats) -> None:
             north = (
                 frame[NORTH, 0, site] * a + frame[NORTH, 1, site] * b + frame[NORTH, 2, site] * c
             )
-            scale = EARTH_RADIUS_KM * math.sqrt(2 / max(1 + up, 1e-12))
+            scale = EARTH_RADIUS_KM * math.sqrt(2 / max(1 + up, OFF_ANTIPODE))
             xs[corner, site], ys[corner, site] = scale * east, scale * north
 
 
