@@ -7,8 +7,10 @@ import pytest
 
 from hazard import examples
 from hazard.examples import IMTS, RATES, model_of, points, sites_at, zone
+from hazard.oracle import level_errors
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
+from hazatlas.gmm.base import GroundMotionModel
 from hazatlas.gmm.registry import get_gmm
 from hazatlas.hazard.engine import build_tables, compute_curves, hazard_curves
 from hazatlas.hazard.levels import choose_levels
@@ -170,3 +172,14 @@ def test_extrapolation_is_reported_once_for_each_model():
     assert notice.startswith("AkkarBommer2010")
     assert "Mw down to 4.75 and up to 7.75" in notice
     assert "Rjb up to 200 km" in notice
+
+
+@pytest.mark.parametrize("source", [zone(examples.SQUARE, shape=examples.CROSSED), SOURCES[4]])
+def test_slow_models_are_looked_up_along_their_distance(monkeypatch, source):
+    gmms = ("AkkarBommer2010", "CauzziFaccioli2008", "ZhaoEtAl2006Asc", "ChiouYoungs2008")
+    model, sites = model_of(source, gmms=gmms), SITES.take(slice(0, 40))
+    direct = compute_curves(model, sites, IMTS, LEVELS).rates
+    monkeypatch.setattr(GroundMotionModel, "is_slow", True)
+    looked_up = compute_curves(model, sites, IMTS, LEVELS).rates
+    assert 1e-6 < np.nanmax(np.abs(level_errors(LEVELS, looked_up, direct))) < 0.001
+    assert_same(compute_curves(model, sites.take(slice(3, 6)), IMTS, LEVELS).rates, looked_up[3:6])

@@ -7,11 +7,10 @@ many ruptures and sites, and a matrix product does the rest.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from hazatlas.core.arrays import Floats, Ints, Singles
+from hazatlas.core.arrays import Floats, Ints, Reals, Singles
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import SITE_PARAMETERS
 from hazatlas.gmm.base import Scenario
@@ -28,9 +27,9 @@ def lattice_distances(farthest_km: float, step: float) -> Floats:
     return KNEE_KM * np.expm1(step * np.arange(int(np.log1p(farthest_km / KNEE_KM) / step) + 2))
 
 
-def distance_places(km: Any, step: float) -> Any:
-    """Where some distances lie among those, in their own precision."""
-    return np.log1p(km / KNEE_KM) / step
+def distance_places(km: Reals, step: float) -> Singles:
+    """Where some distances lie among those."""
+    return np.log(1 + km.astype(np.float32, copy=False) / KNEE_KM) / step  # log1p is far slower
 
 
 @dataclass(frozen=True)

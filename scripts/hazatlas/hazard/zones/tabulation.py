@@ -11,8 +11,8 @@ from hazatlas.core.sites import Ground
 from hazatlas.hazard.exceedance import Exceedance
 from hazatlas.hazard.rectangles import Rectangles
 from hazatlas.hazard.zones.blending import add_interpolated
-from hazatlas.hazard.zones.lookup import Lookup, by_distance
-from hazatlas.hazard.zones.patterns import Layout, Pattern, evaluation_grid, node_scenarios
+from hazatlas.hazard.zones.lookup import Lookups
+from hazatlas.hazard.zones.patterns import Pattern, evaluation_grid, node_scenarios
 
 # Smaller entries become 0: their products would be denormal, which is slow.
 SMALLEST_ENTRY = 1e-30
@@ -65,22 +65,32 @@ def tabulate(
             chosen = classes == size_class
             member = table, rows[chosen], table.pattern.rates[chosen]
             families[layout, size_class, depths].append(member)
-    for (layout, size_class, _), members in families.items():
-        _add_family(exceedance, layout, size_class, members, ground)
+    for region in sorted({layout.region for layout, _, _ in families}):
+        patterns = [pattern for pattern, _ in wanted if pattern.layout.region == region]
+        lookups = Lookups(exceedance, region, ground, max(map(_farthest_km, patterns)))
+        for (layout, size_class, _), members in families.items():
+            if layout.region == region:
+                _add_family(exceedance, lookups, size_class, members, ground)
     for table in tables:
         table.values[table.values < SMALLEST_ENTRY] = 0.0
     return tables
 
 
+def _farthest_km(pattern: Pattern) -> float:
+    """Beyond any distance from a node of its grids to one of its ruptures."""
+    return 1.5 * pattern.radii[-1] + pattern.ruptures.hypo_depth.max()
+
+
 def _add_family(
     exceedance: Exceedance,
-    layout: Layout,
+    lookups: Lookups,
     size_class: int,
     members: Sequence[tuple[Table, Floats, Floats]],
     ground: Ground,
 ) -> None:
     """Add ruptures of one size class to the tables that hold them, each at its own rates."""
     tables = [table for table, _, _ in members]
+    layout = tables[0].pattern.layout
     reach = exceedance.model.reach[layout.region]
     grid = evaluation_grid(size_class, [table.pattern for table in tables])
     rings = range(min(t.rings.start for t in tables), max(t.rings.stop for t in tables))
@@ -96,25 +106,23 @@ def _add_family(
         before, share = grid.locate(fine.ring[shared], fine.angle[shared])
         blends.append((before - nodes.start, share))
 
-    routes, farthest = by_distance(exceedance, layout.region), grid.sampling_radii()[-1]
-    lookups = [Lookup.of(own, by, distinct, ground, farthest) for by, own in routes.items() if by]
-
+    looked_up, direct = lookups.of(distinct), lookups.direct
     step = max(exceedance.batch // count, 1)
     for batch in (slice(start, start + step) for start in range(0, len(distinct), step)):
         scenario, in_reach = node_scenarios(
             layout, grid, nodes, distinct.take(batch), reach, ground
         )
-        each = np.zeros((in_reach.size * (None in routes), *exceedance.levels.shape), np.float32)
-        if None in routes:
-            routes[None].add(layout.region, scenario, in_reach, np.arange(in_reach.size), each)
+        if direct:
+            each = np.zeros((in_reach.size, *exceedance.levels.shape), np.float32)
+            direct.add(layout.region, scenario, in_reach, np.arange(in_reach.size), each)
         for table, own_rates, blend in zip(tables, rates[:, batch], blends, strict=True):
             if not own_rates.any():
                 continue
-            if each.size:
+            if direct:
                 coarse = (own_rates @ each.reshape(len(in_reach), -1)).reshape(count, -1)
             else:
                 coarse = np.zeros((count, exceedance.levels.size), np.float32)
-            for lookup in lookups:
+            for lookup in looked_up:
                 lookup.add(batch, scenario, own_rates[:, None] * in_reach, coarse)
             add_interpolated(coarse, *blend, table.values)
 
