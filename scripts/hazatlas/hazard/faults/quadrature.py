@@ -1,32 +1,12 @@
 """How finely floating ruptures are sampled."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from hazatlas.core.arrays import Floats, Ints
 from hazatlas.hazard.accuracy import Accuracy
+from hazatlas.hazard.faults.sampling import Quadrature
 from hazatlas.hazard.faults.sharpness import Sharpness
-
-
-class Quadrature(NamedTuple):
-    """A cell of positions is halved until it is small as seen from a site, and then sampled.
-
-    Its *travel* is how far its ruptures move, along strike or down dip. The ratios compare that
-    with the site's distance from the cell plus `near_km`.
-    """
-
-    one_point_ratio: float  # up to here, one point in that direction
-    cell_ratio: float  # above this, the cell is halved
-    near_km: float
-    one_point_depth_km: float  # depth moves ground motion at any distance
-    cell_depth_km: float
-    reach_ratio: float  # the largest travel of a cell that the reach cuts, as a share of the reach
-    # The four rules: one point; several along strike; several down dip; several both ways.
-    sizes: Ints  # [rule]
-    points: Floats  # [rule, point, (along, down)] in the unit square, of equal weight
-    spans: Floats  # [rule, (along, down)]: the share of the cell that a point stands for
 
 
 def gauss(fineness: float = 1.0) -> Quadrature:

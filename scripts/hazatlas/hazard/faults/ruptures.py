@@ -11,8 +11,17 @@ from hazatlas.core.geodesy import UP, equidistant
 from hazatlas.hazard.accuracy import Accuracy
 from hazatlas.hazard.faults.frame import frame_of, least_cosine
 from hazatlas.hazard.faults.geometry import MeshedFault, meshed_fault
-from hazatlas.hazard.faults.quadrature import Quadrature
-from hazatlas.hazard.faults.sampling import FIELDS, NO_ROOM, sample_ruptures
+from hazatlas.hazard.faults.sampling import (
+    FIELDS,
+    NO_ROOM,
+    Event,
+    LocalSites,
+    Output,
+    Quadrature,
+    Sampling,
+    Wanted,
+    sample_ruptures,
+)
 from hazatlas.hazard.faults.sections import SectionedFault, sectioned_fault
 from hazatlas.model.hazard_model import Reach
 from hazatlas.model.sources import Fault, PlanarSurfaces, Sections
@@ -104,12 +113,8 @@ def ruptures_near(
 ) -> Iterator[Samples]:
     """Batches for sites given as unit vectors. Fields not among `inputs` may be left unset."""
     batch = _Batch(_BATCH_CAPACITY)
-    wanted = (
-        "rjb" in inputs,
-        "rx" in inputs,
-        "ry0" in inputs,
-        bool(inputs & {"dip", "ztor", "width"}),
-    )
+    shape = bool(inputs & {"dip", "ztor", "width"})
+    wanted = Wanted(rjb="rjb" in inputs, rx="rx" in inputs, ry0="ry0" in inputs, shape=shape)
     near = faults.may_reach(directions)
     pending = []
     for index in np.flatnonzero(near.any(axis=1)):
@@ -125,16 +130,17 @@ def ruptures_near(
                 values = np.array([fields.get(name, unset) for name in FIELDS], dtype=np.float32)
                 yield Samples(labels[site], own + events.start, values)
             continue
-        mesh = (geometry.mesh.along, geometry.mesh.down, geometry.mesh.points)
+        mesh, local = geometry.mesh, LocalSites(*sites.T.copy(), labels)
         for event, windows in zip(events, geometry.windows, strict=True):
-            source = (mesh, geometry.size, windows, faults.rates[event], faults.reaches[event])
-            pending.append(
-                (event, (*source, quadrature[:6], quadrature[6:], wanted, sites, labels))
+            rate, reach = faults.rates[event], faults.reaches[event]
+            floating = Event(
+                mesh.along, mesh.down, mesh.points, *geometry.size, windows, rate, reach
             )
+            pending.append((event, Sampling(floating, local, quadrature, wanted)))
 
     pending.sort(key=lambda item: faults.magnitudes[item[0]])  # see Motion.scenarios
-    for event, arguments in pending:
-        while (count := sample_ruptures(*arguments, *batch.room)) == NO_ROOM:
+    for event, task in pending:
+        while (count := sample_ruptures(task, batch.output, batch.count)) == NO_ROOM:
             if batch.count:
                 yield batch.take()
             else:
@@ -149,11 +155,7 @@ class _Batch:
     def __init__(self, capacity: int) -> None:
         self.sites, self.events = np.empty((2, capacity), dtype=np.int64)
         self.values = np.empty((len(FIELDS), capacity), dtype=np.float32)
-        self.count = 0
-
-    @property
-    def room(self) -> tuple[Singles, Ints, int]:
-        return self.values, self.sites, self.count
+        self.output, self.count = Output(self.values, self.sites), 0
 
     def take(self) -> Samples:
         filled, self.count = slice(self.count), 0
