@@ -7,6 +7,7 @@ many ruptures and sites, and a matrix product does the rest.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,8 @@ def lattice_distances(farthest_km: float, step: float) -> Floats:
 
 def distance_places(km: Reals, step: float) -> Singles:
     """Where some distances lie among those."""
-    return np.log(1 + km.astype(np.float32, copy=False) / KNEE_KM) / step  # log1p is far slower
+    ratio: Any = km.astype(np.float32, copy=False) / KNEE_KM
+    return np.log(1 + ratio) / step  # log1p is several times slower
 
 
 @dataclass(frozen=True)

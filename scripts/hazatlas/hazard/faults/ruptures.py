@@ -130,7 +130,8 @@ def ruptures_near(
                 values = np.array([fields.get(name, unset) for name in FIELDS], dtype=np.float32)
                 yield Samples(labels[site], own + events.start, values)
             continue
-        mesh, local = geometry.mesh, LocalSites(*sites.T.copy(), labels)
+        east, north = sites.T.copy()
+        mesh, local = geometry.mesh, LocalSites(east, north, labels)
         for event, windows in zip(events, geometry.windows, strict=True):
             rate, reach = faults.rates[event], faults.reaches[event]
             floating = Event(

@@ -23,6 +23,7 @@ from hazatlas.model.hazard_model import Branch
 
 FINENESS = 2.0  # over the faults' lattice, since this error adds to that of the polar grid
 NEGLIGIBLE_CHANCE = 1e-15  # smaller ones would give denormal products, which are slow
+NEAREST_KM = 1e-3
 REMEMBERED_BYTES = 200_000_000
 
 
@@ -75,7 +76,10 @@ class Lookups:
             rows = {(measure, row.tobytes()): row for row in traits}  # so that NaN rakes are equal
             if new := [key for key in rows if key not in self._known]:
                 columns = np.array([rows[key] for key in new]).T[:, :, None]
-                fields = dict(zip(names, columns, strict=True)) | {measure: self._distances}
+                fields = dict(zip(names, columns, strict=True))
+                # A model may have no answer at distances that cannot occur.
+                least = fields.get("hypo_depth", 0.0) if measure == "rhypo" else 0.0
+                fields[measure] = np.maximum(self._distances, least + NEAREST_KM)
                 self._known.update(zip(new, self._chances(exceedance, fields), strict=True))
             place = {key: index for index, key in enumerate(rows)}
             kind = np.array([place[measure, row.tobytes()] for row in traits])

@@ -16,6 +16,7 @@ from hazatlas.hazard.zones.patterns import Pattern, evaluation_grid, node_scenar
 
 # Smaller entries become 0: their products would be denormal, which is slow.
 SMALLEST_ENTRY = 1e-30
+SAMPLING_ALLOWANCE = 1.1  # a ring is sampled a little outside its radius
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,7 @@ def tabulate(
 
 def _farthest_km(pattern: Pattern) -> float:
     """Beyond any distance from a node of its grids to one of its ruptures."""
-    return 1.5 * pattern.radii[-1] + pattern.ruptures.hypo_depth.max()
+    return SAMPLING_ALLOWANCE * pattern.radii[-1] + pattern.ruptures.hypo_depth.max()
 
 
 def _add_family(
