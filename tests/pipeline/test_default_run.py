@@ -103,6 +103,16 @@ def test_a_pixel_equals_a_site_at_its_centre(folder, results):
             assert value == pytest.approx(float(row[name]), 1e-3)
 
 
+def test_s_beta_is_the_map_of_sa_at_one_second(results):
+    for years in (50, 475, 2475):
+        for ours, same in (("ec8_Sbeta", "threshold"), ("ec8_Sbeta_pot_mean", "pot_mean")):
+            np.testing.assert_allclose(
+                pixels(results / f"maps/{ours}_{years}yr.tif"),
+                pixels(results / f"maps/{same}_SA1.0_{years}yr.tif"),
+                1e-6,
+            )
+
+
 def test_snakemake_s_report(folder):
     call([*SNAKEMAKE, "--report", "report.html"], folder)
     assert "pot_PGA.png" in (folder / "report.html").read_text(encoding="utf-8")
