@@ -57,7 +57,7 @@ function coordinateItems([first, second]) {
     : [remark(`Longitude ${first}, latitude ${second} is outside this map.`)];
   if (!hasValue(typed) && hasValue(swapped)) {
     items.push(matchItem(swapped, "Swapped? The longitude comes first. Go to"));
-    items.at(-1).firstChild.className = "swapped warning";
+    items.at(-1).firstChild.className = "swapped";
   }
   return items;
 }

@@ -13,6 +13,7 @@ from hazatlas.core.measures import PGA, Imt
 from hazatlas.core.sites import Ground, Sites
 from hazatlas.hazard.engine import compute_curves
 from hazatlas.outputs.report.analysis import analyse_site
+from hazatlas.outputs.report.design import design_site
 from hazatlas.outputs.report.notices import site_warnings
 from hazatlas.products.pot.statistics import extended_pot
 
@@ -118,7 +119,9 @@ def test_a_soft_site_is_anchored_on_rock_and_small_earthquakes_give_type_2(italy
         assert analysis.design.kind == 2 and analysis.design.magnitude < 5.5
         ag, shape = analysis.design.codes["type2"]
         assert ag == pytest.approx(rock.pot.at("threshold", PGA, 475), rel=1e-3)
-        assert shape.soil_factor == 1.5
+        assert shape.soil_factor == 1.5 and not analysis.design.warnings
+    forgotten = design_site(load_config(), italy, soft.site, soft.curves)
+    assert "Give its --ground-type" in forgotten.warnings[0]
 
 
 def test_a_western_site_of_a_job_keeps_names_as_text(hazatlas, read_rows):

@@ -76,7 +76,8 @@ class Page:
         self["#search"].clear()
         self["#search"].send_keys(text)
         self.driver.execute_script("return suggest()")
-        return self["#matches"].text.splitlines()
+        items = self.driver.find_elements(By.CSS_SELECTOR, "#matches li")
+        return [" ".join(item.text.split()) for item in items]
 
     def in_view(self, selector):
         """Whether an element is on the screen, with nothing over its middle."""

@@ -13,6 +13,8 @@ from hazatlas.core.measures import Imt
 from hazatlas.outputs.atlas.meanings import meaning
 from hazatlas.outputs.atlas.packing import DataFolder, pack, runs_with_data
 from hazatlas.outputs.atlas.rasters import pack_layers
+from hazatlas.outputs.colours import class_legend
+from hazatlas.outputs.layers import Layer
 from hazatlas.outputs.run_curves import coarser_cells
 from hazatlas.pipeline.steps.products.registry import MAP_PRODUCTS, catalog
 
@@ -55,6 +57,15 @@ def test_what_the_budget_cannot_hold_is_left_out_and_said_to_be(sample, tmp_path
     for entry in (entries[0], entries[-1]):
         assert entry["bands"][0]["file"] is None
         assert "download the GeoTIFF" in entry["note"]
+
+
+def test_ranked_classes_darken_and_keep_their_colours_where_some_are_absent():
+    layer = Layer(
+        "x", "", "", kind="classes", labels={1: "low", 2: "middle", 3: "high"}, ranked=True
+    )
+    every, some = (class_legend(layer, np.array(codes)) for codes in ([1.0, 2, 3], [3.0]))
+    lightness = [sum(bytes.fromhex(colour[1:])) for _, colour in every.values()]
+    assert lightness == sorted(lightness, reverse=True) and some == {3: every[3]}
 
 
 def test_every_map_has_a_sentence(configure):

@@ -85,11 +85,16 @@ def _ec8_needs(config: Config) -> Iterator[Need]:
     at_level0 = "soil" in config.products or (soil.map and soil.map.level == 0)
     fitted = at_level0 and soil.level0.factor == "ntc"  # its ag and F0 come from the same fit
     keys = [key for key in type(config.ec8).model_fields if not (key == "fit" and fitted)]
+    yield ["ec8.design.behaviour_factor", "ec8.design.spectrum_type"], False, "`hazatlas site`"
     yield ["ec8.design"], wanted, "ec8 in `products`, or `hazatlas site`"
     yield [f"ec8.{key}" for key in keys], wanted, "ec8 in `products`"
     yield ["ec8.maps", "ec8.zonation"], config.grid, "a `grid`"
     yield ["ec8.design"], config.sites, "`sites`, or `hazatlas site`"
-    for key, groups in (("ratio_periods", ["ratio"]), ("k_return_periods", ["k", "scaling"])):
+    for key, groups in (
+        ("ratio_periods", ["ratio", "second_generation"]),
+        ("k_return_periods", ["k", "scaling"]),
+        ("second_generation", ["second_generation"]),
+    ):
         is_met = config.sites or set(groups) & set(config.ec8.maps)
         yield [f"ec8.{key}"], is_met, f"`sites`, or {groups[0]} in `ec8.maps`"
 

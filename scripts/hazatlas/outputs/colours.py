@@ -43,6 +43,10 @@ def colour_limits(layer: Layer, values: Reals) -> tuple[float, float]:
 def class_legend(layer: Layer, values: Reals) -> dict[int, tuple[str, str]]:
     """(label, colour) for each code that occurs in a layer of classes or flags."""
     codes = [int(code) for code in np.unique(values[np.isfinite(values)])]
+    if layer.ranked:
+        ramp = colour_ramp("amount", len(layer.labels) + 1)  # its last is black, which hides lines
+        colours = dict(zip(layer.labels, ramp, strict=False))
+        return {code: (layer.labels[code], colours[code]) for code in codes}
     if layer.kind == "flags":
         labels = [
             " + ".join(text for bit, text in layer.labels.items() if code & bit) or "none"

@@ -21,6 +21,7 @@ class Layer:
     kind: Literal["amount", "shape", "signed", "flags", "classes"] = "amount"
     labels: Mapping[int, str] = field(default_factory=dict)
     note: str = ""  # a limit that goes into the tags, the figure and the atlas
+    ranked: bool = False  # whether the classes rise with their codes, and so darken
 
     @property
     def name(self) -> str:

@@ -144,7 +144,13 @@ def design_site(
     imts = sorted({*config.imts, *model.imts})  # those of a run, without the structure's period
     if PGA not in imts:
         return None
+    warnings, new = importance_notices(settings), None
     if site.vs30.item() <= ROCK_VS30:  # the codes' site factors would count the ground twice
+        if settings.ground_type == "A":
+            warnings.append(
+                f"The design spectrum is for rock, but the site's Vs30 is {site.vs30.item():g} "
+                "m/s. Give its --ground-type."
+            )
         site = site.with_ground(vs30=np.array([second.BEDROCK_VELOCITY]))
         curves = compute_curves(model, site, imts)
     curves = curves.select(imts)
@@ -156,7 +162,6 @@ def design_site(
     (cause,) = disaggregate(model, site, [(PGA, pga[main])], config.disaggregation)
     magnitude = cause.exceedance.mean_magnitude
     limit = type_2_limit(model.magnitude_scale, config.disaggregation.type_2_magnitude)
-    warnings, new = importance_notices(settings), None
     if lacking := shortfall([imt.period for imt in imts]):
         warnings.append(f"There is no second-generation or fitted spectrum: they need {lacking}.")
     else:

@@ -231,6 +231,7 @@ def _second_generation_layers(config: Config) -> list[Layer]:
             )
             for name, other in others.items()
             for period in config.ec8.ratio_periods
+            if (name, period) != ("uhs", second.T_BETA)  # where it is anchored to the hazard
         ),
     ]
     on_rock = [
@@ -240,6 +241,7 @@ def _second_generation_layers(config: Config) -> list[Layer]:
             "",
             kind="classes",
             labels=second.SEISMICITY_LABELS,
+            ranked=True,
         ),
         *(replace(layer, return_period=config.main_return_period) for layer in derived),
     ]
