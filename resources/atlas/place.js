@@ -36,7 +36,7 @@ function chartSource(place, cell) {
   if (!cell) return null;
   const { index, km } = nearest(cells, cell.lon, cell.lat);
   // A cell that was computed is never farther from a kept one than the diagonal of its square.
-  const reach = (step - 1 + 0.1) * catalog.grid.spacing * 111.195 * Math.SQRT2;
+  const reach = (step - 1 + 0.1) * Math.max(catalog.grid.spacing, catalog.grid.height) * 111.195 * Math.SQRT2;
   if (km > reach) return null;
   const origin =
     step === 1

@@ -7,20 +7,20 @@ function columnAt(lon) {
 }
 
 function rowAt(lat) {
-  const row = Math.floor((catalog.grid.north - lat) / catalog.grid.spacing);
+  const row = Math.floor((catalog.grid.north - lat) / catalog.grid.height);
   return row >= 0 && row < catalog.grid.rows ? row : -1;
 }
 
 /** The cell that holds a place, or null outside the grid. */
 function cellAt(lon, lat) {
   if (!catalog.grid) return null;
-  const { west, north, spacing, columns } = catalog.grid;
+  const { west, north, spacing, height, columns } = catalog.grid;
   const [row, column] = [rowAt(lat), columnAt(lon)];
   if (row < 0 || column < 0) return null;
   return {
     number: row * columns + column,
     lon: west + (column + 0.5) * spacing,
-    lat: north - (row + 0.5) * spacing,
+    lat: north - (row + 0.5) * height,
   };
 }
 

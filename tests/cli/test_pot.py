@@ -11,7 +11,7 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.measures import PGA, Imt
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.outputs.site_grid import grid_of_sites
+from hazatlas.pipeline.pot_from_files_maps import grid_of_sites
 from hazatlas.products.pot.statistics import extended_pot
 from hazatlas.readers.curves import long as curve_files_long
 

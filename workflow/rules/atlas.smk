@@ -13,9 +13,9 @@ rule make_atlas:
         info=INFO,
         maps=ALL_MAPS,
         others=[str(result) for result in RESULTS],  # for their notices
-        plan=PLAN if CONFIG.grid else [],
-        tiles=PLANNED.each_tile(MAP_CURVES) if CONFIG.grid else [],
-        tables=rules.build_tables.output if CONFIG.grid and MAP_TILES == "curves" else [],
+        plan=PLAN if RUN.has_rasters else [],
+        tiles=PLANNED.each_tile(MAP_CURVES) if RUN.has_rasters else [],
+        tables=rules.build_tables.output if RUN.has_rasters and MAP_TILES == "curves" else [],
         sites=SITE_CURVES if CONFIG.sites else [],
     output:
         page=f"{RUN.folder}/index.html",
@@ -42,5 +42,5 @@ rule make_atlas:
         " --tables {input.tables:q} --out {output.page:q} --log {log:q}"
 
 
-if "atlas" in CONFIG.products:
+if "atlas" in CONFIG.products and (RUN.has_rasters or CONFIG.sites):
     RESULTS += rules.make_atlas.output

@@ -87,6 +87,6 @@ if "ec8" in RUN.products and CONFIG.sites:
     RESULTS += rules.ec8_tables.output
     RESULTS += rules.ec8_site_figures.output if "figures" in CONFIG.products else []
 
-if "ec8" in RUN.map_products:
+if "ec8" in RUN.map_products and RUN.has_rasters:
     ZONED = [zonation.map for zonation in catalog("ec8").zonations(CONFIG)]
     RESULTS += expand(rules.ec8_zones.output, map=ZONED)

@@ -89,8 +89,8 @@ rule export_workbook:
     input:
         settings=settings_of("export_workbook"),
         info=INFO,
-        plan=PLAN if CONFIG.grid else [],
-        tiles=PLANNED.each_tile(CURVES) if CONFIG.grid else [],
+        plan=PLAN if RUN.has_rasters else [],
+        tiles=PLANNED.each_tile(CURVES) if RUN.has_rasters else [],
         sites=SITE_CURVES if CONFIG.sites else [],
     output:
         f"{RUN.folder}/export/pot.xlsx",
@@ -106,6 +106,7 @@ rule export_workbook:
     params:
         **RUN.cell_params(),
         step="export.workbook",
+        surface=SURFACE,
         imts=CONFIG.imts,
         return_periods=CONFIG.return_periods,
         percentiles=CONFIG.percentiles,

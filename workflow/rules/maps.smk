@@ -71,7 +71,7 @@ for product in RUN.map_products:
                 f"draw_{product}"
             input:
                 settings=settings_of(f"draw_{product}"),
-                maps=RUN.maps(product),
+                maps=RUN.maps(product) or RUN.points_file,
                 plan=PLAN,
                 info=INFO,
             output:
@@ -95,6 +95,35 @@ for product in RUN.map_products:
             shell:
                 "step {input.settings:q} --plan {input.plan:q} --info {input.info:q}"
                 " --log {log:q}"
+
+
+rule merge_points:
+    input:
+        settings=settings_of("merge_points"),
+        tiles=[
+            PLANNED.each_tile(f"{RUN.work}/{product}/{{tile}}.npz") for product in RUN.map_products
+        ],
+        plan=PLAN,
+        info=INFO,
+    output:
+        f"{RUN.folder}/maps/points.gpkg",
+    log:
+        RUN.log("merge_points"),
+    benchmark:
+        RUN.benchmark("merge_points")
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=memory(PLANNED.merge_megabytes),
+        runtime=minutes(PLANNED.merge_seconds),
+    params:
+        **RUN.params("products", *PRODUCT_KEYS),
+        step="maps.merge_points",
+        spectrum=SPECTRUM,
+        surface=SURFACE,
+    shell:
+        "step {input.settings:q} --plan {input.plan:q} --info {input.info:q} --out {output:q}"
+        " --log {log:q}"
 
 
 rule summarise_maps:

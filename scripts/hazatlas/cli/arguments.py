@@ -1,5 +1,6 @@
 """Arguments that several commands take."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,10 +9,13 @@ Configs = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[CONFIG]...",
-        help="Config files, or shipped names: italy, italy-1km, europe, europe-full, "
-        "europe-long-period, soil. Each overrides those before it. Default: italy.",
+        help="An OpenQuake JOB.ini, config files, or shipped names: italy, italy-1km, europe, "
+        "europe-full, europe-long-period, soil. Each overrides those before it. Default: italy.",
         show_default=False,
     ),
+]
+JobSites = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A table of sites in place of the job's own.")
 ]
 Cores = Annotated[
     int | None,

@@ -2,27 +2,28 @@
 
 import os
 
-from hazatlas.cli.arguments import Configs, Cores
+from hazatlas.cli.arguments import Configs, Cores, JobSites
 
 
-def command(configs: Configs = None, cores: Cores = None) -> None:
+def command(configs: Configs = None, cores: Cores = None, sites: JobSites = None) -> None:
     """Validate a config and its inputs, and estimate the run by timing a small part of it.
 
     \b
     Examples:
       hazatlas check
       hazatlas check europe --cores 16
+      hazatlas check job.ini
       hazatlas check italy my-zones.yaml
     """
-    from hazatlas.config.load import load_config
     from hazatlas.pipeline.cost import describe_duration, describe_size, estimate_run
+    from hazatlas.pipeline.job_config import load_run_config
     from hazatlas.pipeline.preflight import preflight
     from hazatlas.pipeline.run import Run
     from hazatlas.pipeline.steps.model import model_notices
     from hazatlas.pipeline.tiling import with_costs
     from hazatlas.pipeline.timing import time_run
 
-    run = Run(load_config(configs or ()))
+    run = Run(load_run_config(configs or (), sites))
     checked = preflight(run)
     cores = cores or os.cpu_count() or 1
     lines = {"Config": f"{run.config.name} is valid; results go to {run.folder}"}
@@ -34,7 +35,10 @@ def command(configs: Configs = None, cores: Cores = None) -> None:
         timings = time_run(run.config, checked.model, run.spectrum, plan, checked.sites)
         plan = plan and with_costs(plan, checked.model, timings)
     if plan:
-        lines["Cells"] = f"{plan.mask.sum():,} of {plan.grid.columns} x {plan.grid.rows}"
+        if plan.masked.size:
+            lines["Cells"] = f"{plan.masked.size:,} of {plan.grid.columns} x {plan.grid.rows}"
+        if plan.points:
+            lines["Points"] = f"{len(plan.points):,}"
         lines["Tiles"] = f"{len(plan.tiles):,}"
         lines["Maps"] = f"{sum(len(run.layers(product)) for product in run.map_products):,}"
     lines["Sites"] = f"{len(checked.sites or ()):,}"

@@ -5,7 +5,7 @@ from typing import Any
 import typer
 from typer.core import TyperCommand
 
-from hazatlas.cli.arguments import Configs, Cores
+from hazatlas.cli.arguments import Configs, Cores, JobSites
 
 
 class PassThroughCommand(TyperCommand):
@@ -17,8 +17,10 @@ class PassThroughCommand(TyperCommand):
         return super().parse_args(ctx, args[:cut])
 
 
-def command(context: typer.Context, configs: Configs = None, cores: Cores = None) -> None:
-    """Build the maps and tables of a config, under results/NAME.
+def command(
+    context: typer.Context, configs: Configs = None, cores: Cores = None, sites: JobSites = None
+) -> None:
+    """Build the maps and tables of a config or an OpenQuake job, under results/NAME.
 
     Only what is missing or out of date is computed, so the same command resumes a run that was
     stopped. Arguments after -- go to Snakemake.
@@ -27,11 +29,12 @@ def command(context: typer.Context, configs: Configs = None, cores: Cores = None
     Examples:
       hazatlas run --cores 2
       hazatlas run italy-1km my-changes.yaml --cores 8
+      hazatlas run job.ini --sites nodes.csv
       hazatlas run europe -- --dry-run
       hazatlas run europe -- --profile slurm
     """
-    from hazatlas.config.load import load_config
     from hazatlas.pipeline.driver import drive
+    from hazatlas.pipeline.job_config import load_run_config
 
-    status = drive(load_config(configs or ()), cores, context.meta["snakemake"])
+    status = drive(load_run_config(configs or (), sites), cores, context.meta["snakemake"])
     raise typer.Exit(status)

@@ -118,16 +118,18 @@ def command(
     )
     config = load_config(configs, overrides)
 
-    from hazatlas.datasets.load import fetch_model, load_model
+    from hazatlas.datasets.ground import at_place
+    from hazatlas.datasets.load import fetch_model, load_job, load_model
     from hazatlas.datasets.towns import Gazetteer
     from hazatlas.outputs.report.write import write_site_report
 
     fetch_model(config)
-    model, found = load_model(config), None
+    model, found = load_model(config, job := load_job(config)), None
     if isinstance(place, str):
         found = Gazetteer(model).find(place)
         typer.echo(f"Taking {found}.")
         place, name = (found.town.lon, found.town.lat), name or found.town.name
+    model = at_place(model, *place, config, job)
     typer.echo(f"Wrote {write_site_report(config, model, *place, name, out, found)}")
 
 

@@ -14,7 +14,8 @@ class Located(str):
     folder: Path
 
 
-def _existing_path(value: Any) -> Path:
+def existing_path(value: Any) -> Path:
+    """A path from the folder of the config file that names it."""
     if not isinstance(value, str | Path):
         raise ValueError(f"{value!r} is not a path. Write the name of a file or folder.")
     path = (getattr(value, "folder", Path()) / Path(value).expanduser()).resolve()
@@ -33,5 +34,5 @@ def _imt(value: Any) -> Imt:
 
 
 # A user's file or folder. It must exist, and the jobs that are given it rerun when it changes.
-InputPath = Annotated[Path, BeforeValidator(_existing_path)]
+InputPath = Annotated[Path, BeforeValidator(existing_path)]
 ImtField = Annotated[Imt, PlainValidator(_imt), PlainSerializer(str)]

@@ -1,14 +1,14 @@
 """The `grid` section of the config."""
 
 import math
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from hazatlas.config.base import InputPath
+from hazatlas.core.grid import MAX_CELLS
 from hazatlas.core.settings import Section
 
-MAX_CELLS = 25_000_000  # inside the bounds, masked or not: one band is then 100 MB
 CELL_TOLERANCE = 1e-6
 
 Degrees = Annotated[float, Field(strict=True)]
@@ -88,3 +88,10 @@ class GridSettings(Section):
                 f"The nearest that are: {[round(edge, 12) for edge in nearest]}."
             )
         return self
+
+
+# `job` stands for the sites of `model.job`, and is set by `model.job_sites`.
+Places = Annotated[
+    Annotated[GridSettings, Tag("[cells]")] | Annotated[Literal["job"], Tag("[job]")],
+    Discriminator(lambda value: "[job]" if value == "job" else "[cells]"),
+]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -13,6 +13,13 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.paths import CONFIGS
 
 DEFAULTS = CONFIGS / "config.yaml"
+
+
+class Options(NamedTuple):
+    """A layer of values that stand for a file that is no config."""
+
+    file: Path
+    values: dict[str, Any]
 
 
 def shipped_configs() -> dict[str, Path]:
@@ -33,16 +40,21 @@ def find_config(name: str | Path) -> Path:
 
 
 def load_config(
-    files: Iterable[str | Path] = (), overrides: Mapping[str, Any] | None = None
+    files: Iterable[str | Path | Options] = (), overrides: Mapping[str, Any] | None = None
 ) -> Config:
     """The defaults, overridden key by key by each file or shipped name and then by `overrides`."""
     merged: dict[str, Any] = {}
     origins: Origins = {}
-    for file in (DEFAULTS, *map(find_config, files)):
-        for values, places in _layers(file):
+    for given in (DEFAULTS, *files):
+        layers = [_stated(given)] if isinstance(given, Options) else _layers(find_config(given))
+        for values, places in layers:
             merged = _merge(merged, values)
-            origins |= places
+            replaced = {(key,) for key, value in values.items() if isinstance(value, list)}
+            origins = {
+                keys: at for keys, at in origins.items() if keys[:1] not in replaced
+            } | places
     merged = _merge(merged, overrides or {})
+    _choose_places(merged, origins, overrides or {})
     if isinstance(merged["name"], int | float) and not isinstance(merged["name"], bool):
         merged["name"] = str(merged["name"])
     try:
@@ -66,6 +78,27 @@ def input_paths(value: Any) -> Iterator[Path]:
     elif isinstance(value, list | tuple):
         for item in value:
             yield from input_paths(item)
+
+
+def _stated(options: Options) -> tuple[dict[str, Any], Origins]:
+    return options.values, {(key,): (options.file, 1) for key in options.values}
+
+
+def _choose_places(merged: dict[str, Any], origins: Origins, overrides: Mapping[str, Any]) -> None:
+    """The job's sites replace the default grid, and no other."""
+    model, (file, line) = merged["model"], origins[("grid",)]
+    if not (isinstance(model, Mapping) and model.get("job_sites")):
+        if merged["grid"] == "job":
+            raise InputError("For the job's sites, set `model.job_sites`.", file=file, place=line)
+    elif merged["grid"] != "job" and (file != DEFAULTS or "grid" in overrides):
+        raise InputError(
+            "The maps are on the job's own sites. Remove `grid`, or else set "
+            "`model: {job_sites: null}`, and `vs30: job` for the job's ground.",
+            file=file,
+            place=line,
+        )
+    else:
+        merged["grid"] = "job"
 
 
 def _layers(
@@ -99,7 +132,7 @@ def _merge(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
 def _explain(error: ValidationError, origins: Origins, overrides: Mapping[str, Any]) -> InputError:
     # A misspelt key also makes the right one go missing; the misspelling is the cause.
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-    keys: KeyPath = fault["loc"]
+    keys: KeyPath = tuple(key for key in fault["loc"] if not str(key).startswith("["))  # not tags
     if fault["type"] == "extra_forbidden":
         known = _keys_under(keys[:-1])
         nearest = get_close_matches(str(keys[-1]).lower(), known, n=1, cutoff=0.5)

@@ -3,16 +3,25 @@
 import math
 import re
 import unicodedata
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, TypeAdapter, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    PlainValidator,
+    TypeAdapter,
+    field_validator,
+    model_validator,
+)
 
 from hazatlas.config.atlas import AtlasSettings
-from hazatlas.config.base import ImtField, InputPath
+from hazatlas.config.base import ImtField, InputPath, existing_path
 from hazatlas.config.ec8 import Ec8Settings
 from hazatlas.config.eshm13 import Eshm13Settings
 from hazatlas.config.export import ExportSettings
-from hazatlas.config.grid import GridSettings
+from hazatlas.config.grid import Places
+from hazatlas.config.ground import Vs30
 from hazatlas.config.soil import SoilSettings
 from hazatlas.config.structure import StructureSettings
 from hazatlas.core.settings import Section
@@ -39,6 +48,10 @@ ReturnPeriod = Annotated[float, Field(strict=True, ge=1, le=MAX_RETURN_PERIOD)]
 Percentile = Annotated[float, Field(strict=True, gt=0, le=99.9)]
 
 
+def _true_or_path(value: Any) -> Any:
+    return (value or None) if isinstance(value, bool | None) else existing_path(value)
+
+
 class ModelSettings(Section):
     """The Italian model, with the user's zones or rates; or an OpenQuake job; or ESHM13."""
 
@@ -50,6 +63,9 @@ class ModelSettings(Section):
     """The ground-motion model of the zones."""
     job: InputPath | None = None
     """An OpenQuake `job.ini`, in place of the zones. Set `grid` and `sites` too."""
+    job_sites: Annotated[bool | Path | None, PlainValidator(_true_or_path)] = None
+    """`true` maps the job's sites on their own ground, in place of `grid`. A file
+    replaces those sites."""
     eshm13: Eshm13Settings | None = None
     """The 2013 European model. Start from the shipped config `europe`."""
     plugins: tuple[InputPath, ...] = ()
@@ -64,6 +80,8 @@ class ModelSettings(Section):
             or self.rates
             or self.ground_motion != ITALIAN_GROUND_MOTION,
         }
+        if self.job_sites and not self.job:
+            raise ValueError("job_sites needs a `job`. Name one, or remove this key.")
         named = [name for name, value in chosen.items() if value]
         if len(named) > 1:
             raise ValueError(
@@ -92,7 +110,7 @@ class Config(Section):
 
     name: str
     """Results go to `results/<name>/`."""
-    grid: GridSettings | None
+    grid: Places | None
     """The cells of the maps. With `null`, only the sites are computed."""
     sites: InputPath | None
     """A table of named sites. With `null`, only the maps are computed."""
@@ -104,8 +122,9 @@ class Config(Section):
     """Percentiles of the POT, up to 99.9. The 95th is always written."""
     products: Annotated[tuple[Product, ...], Distinct]
     """What to build."""
-    vs30: Annotated[float, Field(strict=True, ge=50, le=5000)] | None
-    """In m/s, for maps and for sites that state none. `null` is the model's reference rock."""
+    vs30: Vs30 | None
+    """For maps, and for sites that state none: a number in m/s, a raster, or `job` for the site
+    model of `model.job`. `null` is the model's reference rock."""
     accuracy: AccuracyName
     """Sets every numerical resolution. `fine` is several times slower than `standard`."""
     model: ModelSettings
@@ -145,6 +164,11 @@ class Config(Section):
         """The return period nearest the reference. Figures, ratios and zones show this one."""
         reference = self.ec8.reference_return_period
         return min(self.return_periods, key=lambda period: abs(math.log(period / reference)))
+
+    @property
+    def uniform_vs30(self) -> float | None:
+        """`vs30`, where it is one number."""
+        return self.vs30 if isinstance(self.vs30, float) else None
 
     @property
     def all_percentiles(self) -> list[float]:

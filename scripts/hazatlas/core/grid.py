@@ -6,16 +6,22 @@ import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints, Reals, Singles
 
+MAX_CELLS = 25_000_000  # inside the bounds, masked or not: one band is then 100 MB
+
 
 @dataclass(frozen=True)
 class Grid:
-    """Square cells in degrees. `west` and `north` are outer edges."""
+    """Cells in degrees, square unless a `height` is given. `west` and `north` are outer edges."""
 
     west: float
     north: float
     spacing: float
     rows: int
     columns: int
+    height: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "height", self.height or self.spacing)
 
     @classmethod
     def from_bounds(cls, bounds: tuple[float, float, float, float], spacing: float) -> "Grid":
@@ -32,25 +38,25 @@ class Grid:
     @property
     def bounds(self) -> tuple[float, float, float, float]:
         """West, south, east, north."""
-        east, south = self.west + self.columns * self.spacing, self.north - self.rows * self.spacing
+        east, south = self.west + self.columns * self.spacing, self.north - self.rows * self.height
         return self.west, south, east, self.north
 
     @property
     def affine(self) -> tuple[float, ...]:
         """The arguments of rasterio's Affine."""
-        return self.spacing, 0.0, self.west, 0.0, -self.spacing, self.north
+        return self.spacing, 0.0, self.west, 0.0, -self.height, self.north
 
     def centres(self, cells: Ints) -> tuple[Floats, Floats]:
         """Longitudes and latitudes of cells. Longitudes past 180 wrap."""
         row, column = np.divmod(cells, self.columns)
         lon = self.west + (column + 0.5) * self.spacing
-        return np.where(lon > 180, lon - 360, lon), self.north - (row + 0.5) * self.spacing
+        return np.where(lon > 180, lon - 360, lon), self.north - (row + 0.5) * self.height
 
     def cells_at(self, lon: Floats, lat: Floats) -> Ints:
         """The cells that hold some points; -1 outside the grid."""
         with np.errstate(invalid="ignore"):
             column = np.floor((lon - self.west) % 360 / self.spacing)
-            row = np.floor((self.north - lat) / self.spacing)
+            row = np.floor((self.north - lat) / self.height)
             inside = (column < self.columns) & (row >= 0) & (row < self.rows)
             return np.where(inside, row * self.columns + column, -1).astype(np.int64)
 

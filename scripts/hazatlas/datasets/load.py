@@ -9,9 +9,12 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from hazatlas.config.schema import Config, ModelSettings
 from hazatlas.core.errors import InputError
 from hazatlas.core.sites import Ground, Sites
+from hazatlas.datasets.ground import check_cover, on_own_ground
 from hazatlas.datasets.towns import CREDIT, Found, Gazetteer
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.readers.site_list import read_sites
@@ -31,8 +34,8 @@ def fetch_model(config: Config) -> None:
 def load_model(config: Config, job: "Job | None" = None) -> HazardModel:
     """Read and validate the model. `job` is what `load_job` gave, if the caller has it."""
     settings = config.model
-    if settings.job:
-        model = (job or load_job(config)).model
+    if job := job or load_job(config):
+        model = job.model
     elif settings.eshm13:
         from hazatlas.datasets.eshm13.build import eshm13_model
 
@@ -44,13 +47,15 @@ def load_model(config: Config, job: "Job | None" = None) -> HazardModel:
         load_plugins(settings)
         options = config.tables if settings.rates else None
         model = italy_model(settings.ground_motion, settings.zones, settings.rates, options)
-    ground = replace(model.ground, vs30=config.vs30 or model.ground.vs30)
+    ground = replace(model.ground, vs30=config.uniform_vs30 or model.ground.vs30)
     return replace(model, ground=ground, accuracy=config.accuracy)
 
 
-def load_sites(config: Config, model: HazardModel | None) -> Sites:
+def load_sites(config: Config, model: HazardModel | None, job: "Job | None" = None) -> Sites:
     """The config's sites. Before the model's download, towns are counted but not placed."""
     assert config.sites is not None
+    if config.model.job_sites and config.sites == config.model.job:
+        return job_sites(config, job)
     if model is None:
         return read_sites(config.sites, Ground(math.nan), config.tables, lambda _: (0.0, 0.0))
     gazetteer, taken = cache(lambda: Gazetteer(model)), list[Found]()
@@ -59,7 +64,13 @@ def load_sites(config: Config, model: HazardModel | None) -> Sites:
         taken.append(gazetteer().find(name))
         return taken[-1].town.lon, taken[-1].town.lat
 
-    sites = read_sites(config.sites, model.ground, config.tables, locate)
+    varies = config.vs30 is not None and config.uniform_vs30 is None
+    ground = replace(model.ground, vs30=math.nan) if varies else model.ground
+    sites = read_sites(config.sites, ground, config.tables, locate)
+    if varies:
+        own = on_own_ground(sites, config, job or load_job(config))
+        sites = own.with_ground(vs30=np.where(np.isnan(sites.vs30), own.vs30, sites.vs30))
+        check_cover(sites.vs30, "sites", "vs30")
     if taken:
         # Every choice among namesakes, and the first few of the rest.
         shown = [found for row, found in enumerate(taken) if found.namesakes or row < 5]
@@ -71,13 +82,28 @@ def load_sites(config: Config, model: HazardModel | None) -> Sites:
     return sites
 
 
-def load_job(config: Config) -> "Job":
-    """The config's OpenQuake job, whose own sites give way to the config's."""
+def job_sites(config: Config, job: "Job | None" = None) -> Sites:
+    """The job's own sites. The config's `vs30`, if it has one, replaces theirs."""
+    job = job or load_job(config)
+    if job is None or job.sites is None:
+        raise InputError("The job names no sites. Give a file with --sites.", file=config.model.job)
+    if config.uniform_vs30:
+        return job.sites.with_ground(vs30=np.full(len(job.sites), config.uniform_vs30))
+    return job.sites if config.vs30 == "job" else on_own_ground(job.sites, config, job)
+
+
+def load_job(config: Config) -> "Job | None":
+    """The config's OpenQuake job, if any. Its sites count only where the config asks for them."""
+    settings = config.model
+    if settings.job is None:
+        return None
     from hazatlas.readers.openquake.job import read_job
 
-    assert config.model.job is not None
-    load_plugins(config.model)
-    return read_job(config.model.job, own_sites=False, vs30=config.vs30)
+    load_plugins(settings)
+    if settings.job_sites:
+        instead = settings.job_sites if isinstance(settings.job_sites, Path) else None
+        return read_job(settings.job, sites=instead, also_used=("poes", "investigation_time"))
+    return read_job(settings.job, own_sites=config.vs30 == "job", vs30=config.uniform_vs30)
 
 
 def load_plugins(settings: ModelSettings) -> None:

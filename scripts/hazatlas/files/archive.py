@@ -33,7 +33,7 @@ def write_archive(
                 array = np.ascontiguousarray(array)
                 description = np.lib.format.header_data_from_array_1_0(array)
                 np.lib.format.write_array_header_1_0(member, description)
-                member.write(array.reshape(-1).data.cast("B"))
+                member.write(array.reshape(-1).view(np.uint8).data)
 
         yield add
         text = json.dumps({"format": FORMAT_VERSION, **header})

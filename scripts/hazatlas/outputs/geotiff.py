@@ -106,4 +106,6 @@ def read_geotiff(path: Path, band: int = 1) -> tuple[Grid, Singles]:
     """The grid and one band [row, column] of one of our maps."""
     with rasterio.open(path) as raster:
         affine = raster.transform
-        return Grid(affine.c, affine.f, affine.a, *raster.shape), raster.read(band)
+        return Grid(
+            affine.c, affine.f, affine.a, raster.height, raster.width, -affine.e
+        ), raster.read(band)

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hazatlas.core.arrays import Ints, Singles
-from hazatlas.core.grid import Grid
+from hazatlas.core.arrays import Floats, Singles
 from hazatlas.outputs.layers import Layer
 
 COLUMNS = (
@@ -14,16 +13,15 @@ COLUMNS = (
 )
 
 
-def summary_rows(layer: Layer, grid: Grid, cells: Ints, values: Singles) -> list[dict[str, Any]]:
+def summary_rows(layer: Layer, lon: Floats, lat: Floats, values: Singles) -> list[dict[str, Any]]:
     """A row for each band of `values` [band, cell]; for flags and classes, one for each label."""
-    lon, lat = grid.centres(cells)
     area = np.cos(np.radians(lat))
     rows = []
     for band, band_values in zip(layer.bands or ("",), values, strict=True):
         valid = np.flatnonzero(np.isfinite(band_values))
         data = band_values[valid]
         row: dict[str, Any] = {"map": layer.name, "part": band, "units": layer.units}
-        row |= {"cells": cells.size, "no_data": cells.size - valid.size}
+        row |= {"cells": lon.size, "no_data": lon.size - valid.size}
         if layer.labels:
             codes = data.astype(np.int64)
             for code, label in layer.labels.items():

@@ -51,7 +51,7 @@ def zones(grid: Grid, values: Reals, limits: Sequence[float]) -> list[Zone]:
     for outline, index in shapes(classes, mask=known, transform=Affine(*grid.affine)):
         parts.setdefault(int(index), []).append(shapely.geometry.shape(outline))
 
-    edges = np.radians(grid.north - grid.spacing * np.arange(grid.rows + 1))
+    edges = np.radians(grid.north - grid.height * np.arange(grid.rows + 1))
     cell_areas = -np.diff(np.sin(edges)) * np.radians(grid.spacing) * EARTH_RADIUS_KM**2
     found = []
     for index, (lower, upper) in enumerate(pairwise([np.nan, *limits, np.nan])):

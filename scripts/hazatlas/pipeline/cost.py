@@ -18,6 +18,7 @@ FIXED_JOBS = 14
 STORE_SECONDS_PER_BYTE = 1.5e-9  # to write curves and read them back
 MAP_SECONDS = 0.02
 MAP_SECONDS_PER_PIXEL = 4e-8  # of one band, masked or not
+POINT_SECONDS = 1e-6  # for one value in a GeoPackage
 PANEL_SECONDS = 0.12
 ATLAS_SECONDS, ATLAS_SECONDS_PER_PIXEL = 4.0, 3e-8
 TABLE_SECONDS_PER_ROW = 3e-6
@@ -50,10 +51,11 @@ def estimate_run(run: Run, plan: Plan | None, sites: Sites | None, timings: Timi
     total.cpu_seconds += timings.tables_seconds + timings.sites_seconds
     total.serial_seconds += timings.tables_seconds + timings.sites_seconds
     if plan:
-        cells = int(plan.mask.sum())
+        cells = plan.places.size
         layers = [layer for product in run.map_products for layer in run.layers(product)]
         bands = [len(layer.bands) or 1 for layer in layers]
         writing = sum(bands) * (MAP_SECONDS + MAP_SECONDS_PER_PIXEL * plan.mask.size)
+        writing += sum(bands) * POINT_SECONDS * len(plan.points)
         total.serial_seconds += writing / 2
         total.cpu_seconds += writing + STORE_SECONDS_PER_BYTE * cells * curve_bytes
         total.cpu_seconds += sum(tile.seconds for tile in plan.tiles.values())

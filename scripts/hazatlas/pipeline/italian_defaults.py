@@ -5,6 +5,7 @@ import logging
 import numpy as np
 import shapely
 
+from hazatlas.config.grid import GridSettings
 from hazatlas.config.load import load_config
 from hazatlas.config.schema import Config
 from hazatlas.datasets.countries import country_shapes
@@ -19,8 +20,9 @@ def name_italian_defaults(config: Config, model: HazardModel) -> None:
     if not (settings.zones or settings.job or settings.eshm13):
         return
     italy = load_config()
-    assert italy.grid is not None
-    grid, from_files = config.grid, bool(settings.zones)
+    assert isinstance(italy.grid, GridSettings)
+    grid = config.grid if isinstance(config.grid, GridSettings) else None
+    from_files = bool(settings.zones)
     in_use = {
         "the name italy (set `name`)": config.name == italy.name,
         "the bounds of Italy (set `grid.bounds`)": grid and grid.bounds == italy.grid.bounds,

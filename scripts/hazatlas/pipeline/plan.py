@@ -1,4 +1,4 @@
-"""The plan of a run: its grid, the cells to compute, and their tiles."""
+"""The plan of a run: its grid, the cells and points to compute, and their tiles."""
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
@@ -14,13 +14,13 @@ from hazatlas.core.sites import Ground, Sites
 from hazatlas.files.archive import Archive, write_archive
 
 BLOCK_SIDE = 64  # cells; the engine is quickest on compact blocks
-_SCALARS = ("origin", "tables_seconds")
+_SCALARS = ("origin", "tables_seconds", "points")
 Stored = TypeVar("Stored", bound=Archive)
 
 
 @dataclass(frozen=True)
 class Tile:
-    """A window of the grid."""
+    """A window of the grid; or, in the row below its last, a run of points."""
 
     row: int
     column: int
@@ -44,23 +44,34 @@ class Plan:
     tiles: dict[str, Tile]
     origin: str = ""  # a hash of the cells and the model
     tables_seconds: float = 0.0  # estimated
-    # The site parameters that differ from cell to cell, for the masked cells in ascending order.
+    # For each of `places`: the site parameters that are its own, and a job's `lon` and `lat`.
     own: dict[str, Any] = field(default_factory=dict)
+    points: list[tuple[int, str]] = field(
+        default_factory=list
+    )  # each one's row in the job, and name
 
     @cached_property
     def masked(self) -> Ints:
-        """The numbers of all the cells to compute, ascending."""
+        """The numbers of the cells to compute, ascending."""
         return np.flatnonzero(self.mask)
 
-    def centres(self, cells: Ints) -> tuple[Floats, Floats]:
-        """The longitudes and latitudes of some cells."""
-        return self.grid.centres(cells)
+    @cached_property
+    def places(self) -> Ints:
+        """Those, and then the numbers of the points, which follow the grid's last cell."""
+        return np.concatenate([self.masked, self.mask.size + np.arange(len(self.points))])
 
-    def sites(self, ground: Ground, cells: Ints | None = None) -> Sites:
-        """Some cells, or all, each on its own ground as far as it has one."""
-        cells = self.masked if cells is None else cells
-        own = {name: values[self.masked.searchsorted(cells)] for name, values in self.own.items()}
-        return Sites.on(ground, *self.centres(cells)).with_ground(**own)
+    def centres(self, places: Ints) -> tuple[Floats, Floats]:
+        """The longitudes and latitudes of some places."""
+        if "lon" not in self.own:
+            return self.grid.centres(places)
+        index = self.places.searchsorted(places)
+        return self.own["lon"][index], self.own["lat"][index]
+
+    def sites(self, ground: Ground, places: Ints | None = None) -> Sites:
+        """Some places, or all, each on its own ground as far as it has one."""
+        places = self.places if places is None else places
+        own = {name: values[self.places.searchsorted(places)] for name, values in self.own.items()}
+        return Sites.on(ground, *self.centres(places)).with_ground(**own)
 
     def open_tile(self, kind: type[Stored], path: Path) -> Stored:
         """A stored file of a tile, once it is known to have been made under this plan."""
@@ -75,6 +86,9 @@ class Plan:
 
     def blocks(self, tile: Tile) -> Iterator[Ints]:
         """The masked cells of a tile, block by block, in the order in which they are stored."""
+        if tile.row == self.grid.rows:
+            yield self.mask.size + tile.column + np.arange(tile.columns)
+            return
         window = self.mask[tile.row :, tile.column :][: tile.rows, : tile.columns]
         for top in range(0, tile.rows, BLOCK_SIDE):
             for left in range(0, tile.columns, BLOCK_SIDE):
@@ -103,6 +117,6 @@ class Plan:
         grid = Grid(**archive.header["grid"])
         mask = np.unpackbits(archive.array("mask"), axis=1, count=grid.columns).view(bool)
         tiles = [Tile(**fields) for fields in archive.header["tiles"]]
-        scalars = {name: archive.header[name] for name in _SCALARS}
+        scalars = {name: archive.header[name] for name in _SCALARS if name in archive.header}
         own = {name: archive.array(f"own/{name}") for name in archive.header.get("own", ())}
         return cls(grid, mask, {tile.name: tile for tile in tiles}, own=own, **scalars)

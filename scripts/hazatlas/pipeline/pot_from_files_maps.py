@@ -11,10 +11,11 @@ import numpy as np
 from hazatlas.config.schema import Config
 from hazatlas.core.arrays import Floats, Ints
 from hazatlas.core.errors import InputError
+from hazatlas.core.grid import Grid
 from hazatlas.core.measures import Imt
+from hazatlas.core.site_grid import fit_grid
 from hazatlas.outputs.geotiff import write_geotiff
 from hazatlas.outputs.layers import Layer
-from hazatlas.outputs.site_grid import SiteGrid, grid_of_sites
 from hazatlas.pipeline.steps.products.pot import layers
 from hazatlas.readers.curves.block import CurveBlock
 
@@ -49,7 +50,7 @@ def map_writer(
                 with spool(block.imt, name).open("ab") as file:
                     file.write(np.asarray(array).tobytes())
 
-        def place(imt: Imt) -> tuple[SiteGrid, Ints]:
+        def place(imt: Imt) -> tuple[Grid, Ints]:
             return _place(imt, np.fromfile(spool(imt, "lon")), np.fromfile(spool(imt, "lat")))
 
         yield add
@@ -65,7 +66,20 @@ def map_writer(
                     write_geotiff(path, grid, cells, column, layer, provenance)
 
 
-def _place(imt: Imt, lon: Floats, lat: Floats) -> tuple[SiteGrid, Ints]:
+def grid_of_sites(lon: Floats, lat: Floats) -> tuple[Grid, Ints]:
+    """The grid whose cell centres all the sites are, and the cell of each."""
+    if np.isnan(lon).any() or np.isnan(lat).any():
+        raise InputError("The curves have no coordinates. Add lon and lat, or leave --maps out.")
+    if (found := fit_grid(lon, lat)) is None or found[1].min() < 0:
+        raise InputError(
+            "The sites do not form a grid: they are scattered, or on one line. GeoTIFFs need sites "
+            "at even steps of longitude and latitude, which OpenQuake's region_grid_spacing "
+            "(in km) does not give. Leave --maps out, and grid the table in a GIS."
+        )
+    return found
+
+
+def _place(imt: Imt, lon: Floats, lat: Floats) -> tuple[Grid, Ints]:
     grid, cells = grid_of_sites(lon, lat)
     _, rows, counts = np.unique(cells, return_index=True, return_counts=True)
     if counts.max() > 1:

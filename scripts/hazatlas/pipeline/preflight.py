@@ -4,6 +4,8 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from hazatlas.config.unused import name_unused_keys
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
@@ -35,7 +37,7 @@ def preflight(run: Run) -> Checked:
     model = None if run.missing_data else run.model
     name_unused_keys(config)
     _check_colormap(config.figures.colormap)
-    sites = load_sites(config, model) if config.sites else None
+    sites = load_sites(config, model, run.job) if config.sites else None
     if model:
         name_italian_defaults(config, model)
         check_periods(model, run.spectrum, "imts")
@@ -49,8 +51,15 @@ def preflight(run: Run) -> Checked:
         read_backbone(config.structure.backbone, config.tables)
     if model:
         config.tables.name_unused()
-    check_exports(config, [layer for product in run.map_products for layer in run.layers(product)])
-    plan = make_plan(config, model) if config.grid else None
+    plan = make_plan(config, model, run.job) if config.grid else None
+    products = run.map_products if run.has_rasters else []
+    check_exports(
+        config, [x for name in products for x in run.layers(name)], plan.grid if plan else None
+    )
+    if plan and plan.points:
+        _say_what_becomes_of_points(plan)
+    if config.export.workbook and not (run.has_rasters or sites):
+        raise InputError("It needs rasters or named sites. Remove it.", place="export.workbook")
     if model:
         _say_where_the_model_fails(model, config.imts, sites, plan)
     return Checked(model, plan, sites)
@@ -60,11 +69,22 @@ def _say_where_the_model_fails(
     model: HazardModel, imts: Sequence[Imt], sites: Sites | None, plan: Plan | None
 ) -> None:
     notices = site_notices(model, sites, imts) if sites else []
-    if plan:
-        sample = plan.sites(model.ground, plan.masked[:: 1 + plan.masked.size // 2000])
+    if plan and not (sites and len(sites) == plan.places.size and "lon" in plan.own):
+        sample = plan.sites(model.ground, plan.places[:: 1 + plan.places.size // 2000])
+        sample = sample.take(~np.isnan(sample.vs30))
         notices += site_notices(model, sample, imts, cells=True)
     for notice in notices:
         logging.getLogger(__name__).warning("%s", notice)
+
+
+def _say_what_becomes_of_points(plan: Plan) -> None:
+    count = f"{len(plan.points):,} of the job's {plan.places.size:,} sites lie off their grid"
+    whole = (
+        "The job's sites lie on no regular grid of longitude and latitude, "
+        "so there are no GeoTIFFs and no atlas of maps"
+    )
+    message = "%s. Their values are in maps/points.gpkg."
+    logging.getLogger(__name__).warning(message, count if plan.masked.size else whole)
 
 
 def _check_colormap(name: str | None) -> None:

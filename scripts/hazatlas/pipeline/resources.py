@@ -84,11 +84,11 @@ class Planned:
 
     def merge_seconds(self, wildcards: Any) -> float:
         """To merge or draw a product's maps."""
-        return 2e-5 * self._plan.mask.size
+        return 2e-5 * self._plan.mask.size + 1e-3 * len(self._plan.points)
 
     def merge_megabytes(self, wildcards: Any) -> float:
         """To merge or draw a product's maps."""
-        return JOB_MEGABYTES + 2.5e-4 * self._plan.mask.size
+        return JOB_MEGABYTES + 2.5e-4 * self._plan.mask.size + 5e-3 * len(self._plan.points)
 
     @property
     def _plan(self) -> Plan:

@@ -5,15 +5,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hazatlas.config.ground import Vs30Raster
 from hazatlas.config.load import input_paths
 from hazatlas.config.schema import Config
 from hazatlas.config.soil import SoilSettings
 from hazatlas.core.measures import Imt
-from hazatlas.datasets.load import load_job, load_model, load_plugins
+from hazatlas.datasets.load import job_sites, load_job, load_model, load_plugins
 from hazatlas.gmm.registry import registered_files
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.outputs.layers import Layer, MapFigure
 from hazatlas.pipeline.inputs import files_read_by, with_side_files
+from hazatlas.pipeline.job_places import places_of
+from hazatlas.pipeline.plan import Plan
 from hazatlas.pipeline.steps.products.registry import MAP_PRODUCTS, catalog
 
 if TYPE_CHECKING:
@@ -35,9 +38,32 @@ class Run:
         self._plugin_files = files_read_by(lambda: load_plugins(config.model)) if plugins else []
 
     @cached_property
+    def job(self) -> "Job | None":
+        """The OpenQuake job, if the model is one."""
+        return load_job(self.config)
+
+    @cached_property
+    def job_places(self) -> Plan | None:
+        """The job's own sites, if the maps are on those."""
+        if not self.config.model.job_sites:
+            return None
+        return places_of(job_sites(self.config, self.job), self.model.ground)
+
+    @property
+    def has_rasters(self) -> bool:
+        """Whether there are GeoTIFFs. A job's sites may all be points."""
+        return bool(self.job_places.masked.size if self.job_places else self.config.grid)
+
+    @property
+    def points_file(self) -> list[str]:
+        """The GeoPackage of the job's sites that lie on no grid, if there are any."""
+        has_points = self.job_places and self.job_places.points and self.map_products
+        return [f"{self.folder}/maps/points.gpkg"] if has_points else []
+
+    @cached_property
     def model(self) -> HazardModel:
         """The hazard model. Its data must be there: see `missing_data`."""
-        return load_model(self.config, self._job)
+        return load_model(self.config, self.job)
 
     @cached_property
     def data_files(self) -> list[Path]:
@@ -85,10 +111,17 @@ class Run:
             own = tuple(imt for imt in self.model.imts if imt.is_spectral)
         return tuple(sorted({*self.config.imts, *own}))
 
-    @property
+    @cached_property
     def surface(self) -> str:
-        """The soil of a soil map in words; empty where the maps stand on one ground."""
-        return self.config.soil.map_note
+        """The ground of the maps in words; empty where it is the model's."""
+        if self.config.soil.map:
+            return self.config.soil.map_note
+        if isinstance(self.config.vs30, Vs30Raster):
+            return f"each place's own Vs30, from {self.config.vs30.file.name}"
+        if self.job_places and "vs30" in self.job_places.own:
+            ends = dict.fromkeys(f"{end(self.job_places.own['vs30']):g}" for end in (min, max))
+            return f"the job's site model, with Vs30 {' to '.join(ends)} m/s"
+        return "the job's site model" if self.config.vs30 == "job" else ""
 
     def params(self, *keys: str) -> dict[str, Any]:
         """Config keys as a rule's params. `model` brings all the keys that `load_model` reads."""
@@ -111,7 +144,8 @@ class Run:
 
     def maps(self, product: str, suffix: str = "tif") -> list[str]:
         """The GeoTIFFs of a product, or the files beside them."""
-        return [f"{self.folder}/maps/{layer.name}.{suffix}" for layer in self.layers(product)]
+        layers = self.layers(product) if self.has_rasters else []
+        return [f"{self.folder}/maps/{layer.name}.{suffix}" for layer in layers]
 
     def figures(self, product: str) -> list[str]:
         """The files of a product's map figures."""
@@ -122,8 +156,8 @@ class Run:
         ]
 
     def map_results(self) -> list[str]:
-        """All the GeoTIFFs, styles and map figures of the run."""
-        results = []
+        """All the GeoTIFFs, styles, points and map figures of the run."""
+        results = self.points_file
         for product in self.map_products:
             results += self.maps(product) + self.maps(product, "qml")
             results += self.figures(product) if "figures" in self.config.products else []
@@ -145,14 +179,10 @@ class Run:
         """The user's files behind the values of some config keys."""
         named = list(input_paths(values))
         if "model" in values:
-            named += self._job.files if self._job else []
+            named += self.job.files if self.job else []
             named += [*self._plugin_files, *registered_files()] if self._plugin_files else []
         if "soil" in values and values["soil"].records:
             from hazatlas.readers.records import record_files
 
             named += record_files(values["soil"].records, self.config.tables)
         return list(dict.fromkeys(file for path in named for file in with_side_files(path)))
-
-    @cached_property
-    def _job(self) -> "Job | None":
-        return load_job(self.config) if self.config.model.job else None

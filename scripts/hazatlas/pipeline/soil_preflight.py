@@ -87,6 +87,12 @@ def _check_map(
         )
     if settings.level == 1:
         _check_site_term(model)
+    elif config.model.job_sites or (config.vs30 and not config.uniform_vs30):
+        raise InputError(
+            "This level multiplies the hazard on one rock, and the places have ground of their "
+            "own, so the soil would count twice. Give a `grid`, and a number or null for `vs30`.",
+            place="soil.map",
+        )
     else:
         _check_rock(model)
     if settings.level == 0 and config.soil.level0.factor == "ntc":

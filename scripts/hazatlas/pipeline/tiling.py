@@ -1,32 +1,45 @@
 """The cells of a run with their ground, and their cutting into tiles of bounded cost."""
 
-import logging
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hazatlas.config.grid import GridSettings
 from hazatlas.config.schema import Config
-from hazatlas.core.arrays import Bools, Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.grid import Grid
+from hazatlas.core.sites import ground_arrays
+from hazatlas.datasets.ground import check_cover, on_own_ground
+from hazatlas.datasets.load import job_sites, load_job
 from hazatlas.model.hazard_model import HazardModel
+from hazatlas.pipeline.job_places import places_of
 from hazatlas.pipeline.mask import build_mask
-from hazatlas.pipeline.plan import Plan, Tile
+from hazatlas.pipeline.plan import BLOCK_SIDE, Plan, Tile
 from hazatlas.pipeline.store.timings import Timings
 
+if TYPE_CHECKING:
+    from hazatlas.readers.openquake.job import Job
+
 MAX_TILES = 20_000
-MAX_TILE_SECONDS = 40.0  # a dearer tile is cut in four, so that no core waits long for another
+MAX_TILE_SECONDS = 40.0  # a dearer tile is cut up, so that no core waits long for another
 SMALLEST_SPLIT_CELLS = 64
 COST_SAMPLES = 24  # cells a tile
 
 
-def make_plan(config: Config, model: HazardModel | None) -> Plan:
-    """The cells of `grid` in tiles of the size asked for, which have no cost yet."""
-    assert config.grid is not None
-    grid = Grid.from_bounds(config.grid.bounds, config.grid.spacing)
-    plan = Plan(grid, build_mask(grid, config.grid.mask, model), {})
-    for tile in _cut(plan.mask, Tile(0, 0, *grid.shape, cells=0), config.grid.tile_size):
+def make_plan(config: Config, model: HazardModel | None, job: "Job | None" = None) -> Plan:
+    """The places of the maps, with their ground, in tiles that have no cost yet."""
+    if isinstance(settings := config.grid, GridSettings):
+        grid, side = Grid.from_bounds(settings.bounds, settings.spacing), settings.tile_size
+        plan = Plan(grid, build_mask(grid, settings.mask, model), {})
+    else:
+        assert model is not None
+        plan, side = places_of(job_sites(config, job), model.ground), BLOCK_SIDE
+    points = Tile(plan.grid.rows, 0, 1, len(plan.points), len(plan.points))
+    whole = Tile(0, 0, *plan.grid.shape, cells=0)
+    for tile in chain(_cut(plan, whole, side), _cut(plan, points, BLOCK_SIDE**2)):
         plan.tiles[tile.name] = tile
         if len(plan.tiles) > MAX_TILES:
             raise InputError(
@@ -36,24 +49,14 @@ def make_plan(config: Config, model: HazardModel | None) -> Plan:
     if config.soil.map and config.soil.map.level == 1:
         from hazatlas.readers.soil_map import sample_soil
 
-        vs30 = sample_soil(config.soil.map, *grid.centres(np.flatnonzero(plan.mask)))["vs30"]
-        check_soil_cover(vs30, "soil.map")
-        plan.own["vs30"] = vs30
+        plan.own["vs30"] = sample_soil(config.soil.map, *plan.centres(plan.places))["vs30"]
+    elif model and config.vs30 and not config.uniform_vs30 and not config.model.job_sites:
+        cells = plan.sites(model.ground)
+        own = ground_arrays(on_own_ground(cells, config, job or load_job(config)))
+        plan.own.update(own if config.vs30 == "job" else {"vs30": own["vs30"]})
+    if "vs30" in plan.own:
+        check_cover(plan.own["vs30"], "cells", "soil.map" if config.soil.map else "vs30")
     return plan
-
-
-def check_soil_cover(values: Floats, key: str) -> None:
-    """Refuse soil data that are NaN at every cell, and say so where they are at some."""
-    missing = np.isnan(values)
-    if missing.all():
-        raise InputError(
-            "No cell centre has soil data. Check the files' CRS and `grid.bounds`, "
-            "or choose a finer `grid.spacing`.",
-            place=key,
-        )
-    if missing.any():
-        message = "%d of %d cells have no soil data, and are no-data in every map."
-        logging.getLogger(__name__).warning(message, missing.sum(), missing.size)
 
 
 def with_costs(plan: Plan, model: HazardModel, timings: Timings) -> Plan:
@@ -69,14 +72,19 @@ def with_costs(plan: Plan, model: HazardModel, timings: Timings) -> Plan:
         pending = []
         for tile, each in costed:
             if tile.cells * each > MAX_TILE_SECONDS and tile.cells >= SMALLEST_SPLIT_CELLS:
-                pending += _cut(plan.mask, tile, (max(tile.rows, tile.columns) + 1) // 2)
+                pending += _cut(plan, tile, (max(tile.rows, tile.columns) + 1) // 2)
             else:
                 tiles[tile.name] = replace(tile, seconds=tile.cells * float(each))
     return replace(plan, tiles=tiles, tables_seconds=timings.tables_seconds)
 
 
-def _cut(mask: Bools, window: Tile, side: int) -> Iterator[Tile]:
-    part = mask[window.row :, window.column :][: window.rows, : window.columns]
+def _cut(plan: Plan, window: Tile, side: int) -> Iterator[Tile]:
+    if window.row == plan.grid.rows:  # points
+        for first in range(0, window.columns * window.rows, side):
+            count = min(side, window.columns - first)
+            yield Tile(window.row, window.column + first, 1, count, count)
+        return
+    part = plan.mask[window.row :, window.column :][: window.rows, : window.columns]
     for top in range(0, window.rows, side):
         occupied = np.flatnonzero(part[top : top + side].any(axis=0))
         for left in (np.unique(occupied // side) * side).tolist():

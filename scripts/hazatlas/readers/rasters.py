@@ -5,11 +5,10 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hazatlas.config.soil import SoilMapSettings
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.units import conversion
@@ -20,11 +19,19 @@ WINDOW = 1024  # pixels a side that are read at once
 Limits = tuple[float, float]
 
 
+class Hints(NamedTuple):
+    """What a section of the config says about its rasters."""
+
+    section: str
+    crs: str | None
+    nodata: float | None
+
+
 def sample_raster(
     path: Path,
     name: str,
     limits: Limits,
-    settings: SoilMapSettings,
+    hints: Hints,
     lon: Floats,
     lat: Floats,
     unit: str = "fraction",
@@ -33,7 +40,7 @@ def sample_raster(
     from pyproj import Transformer
 
     values = np.full(lon.size, np.nan)
-    with _open_raster(path, settings) as (raster, crs):
+    with _open_raster(path, hints) as (raster, crs):
         factor = _factor(path, name, raster.units[0], unit)
         x, y = Transformer.from_crs(4326, crs, always_xy=True).transform(lon, lat)
         with np.errstate(invalid="ignore"):
@@ -51,12 +58,12 @@ def sample_raster(
             span = (rows.min(), rows.max() + 1), (columns.min(), columns.max() + 1)
             pixels = raster.read(1, window=span, masked=True)
             stored = pixels[rows - rows.min(), columns - columns.min()].astype(float).filled(np.nan)
-            if settings.nodata is not None:
-                stored[np.isclose(stored, settings.nodata, rtol=1e-7, atol=0)] = np.nan
+            if hints.nodata is not None:
+                stored[np.isclose(stored, hints.nodata, rtol=1e-7, atol=0)] = np.nan
             values[own] = factor * (stored * raster.scales[0] + raster.offsets[0])
     if (outside := (values < limits[0]) | (values > limits[1])).any():
         first = outside.argmax()
-        problem = out_of_range(name, values[first], limits)
+        problem = out_of_range(name, values[first], limits, hints.section)
         raise InputError(problem, file=path, place=f"at {lon[first]:g}, {lat[first]:g}")
     return values
 
@@ -73,7 +80,7 @@ def _factor(path: Path, name: str, stated: str | None, unit: str) -> float:
 
 
 @contextmanager
-def _open_raster(path: Path, settings: SoilMapSettings) -> Iterator[tuple[Any, Any]]:
+def _open_raster(path: Path, hints: Hints) -> Iterator[tuple[Any, Any]]:
     """The open raster and its CRS."""
     import pyproj
     import rasterio
@@ -85,26 +92,27 @@ def _open_raster(path: Path, settings: SoilMapSettings) -> Iterator[tuple[Any, A
             if raster.count != 1 or raster.transform.is_identity:
                 problem = "It is not one georeferenced band. Save the band as a GeoTIFF."
                 raise InputError(problem, file=path)
-            if not (raster.crs or settings.crs):
+            if not (raster.crs or hints.crs):
                 raise InputError(
-                    "It states no CRS. Give it in `soil.map.crs`: EPSG:4326 for degrees.", file=path
+                    f"It states no CRS. Give it in `{hints.section}.crs`: EPSG:4326 for degrees.",
+                    file=path,
                 )
-            crs = pyproj.CRS(raster.crs.to_wkt() if raster.crs else settings.crs)
-            if settings.crs and not crs.equals(settings.crs, ignore_axis_order=True):
+            crs = pyproj.CRS(raster.crs.to_wkt() if raster.crs else hints.crs)
+            if hints.crs and not crs.equals(hints.crs, ignore_axis_order=True):
                 logger.warning(
-                    "%s states its CRS (%s), so soil.map.crs is not used.", path, crs.name
+                    "%s states its CRS (%s), so %s.crs is not used.", path, crs.name, hints.section
                 )
             yield raster, crs
     except rasterio.errors.RasterioError as error:
         problem = f"It cannot be read as a raster ({error}). Save it as a GeoTIFF."
         raise InputError(problem, file=path) from None
     except pyproj.exceptions.ProjError:
-        problem = "Its CRS, or `soil.map.crs`, is not known. Give one such as EPSG:32633."
+        problem = f"Its CRS, or `{hints.section}.crs`, is not known. Give one such as EPSG:32633."
         raise InputError(problem, file=path) from None
 
 
-def out_of_range(name: str, value: float, limits: Limits) -> str:
+def out_of_range(name: str, value: float, limits: Limits, section: str) -> str:
     return (
         f"{name} is {value:g}, outside {limits[0]:g} to {limits[1]:g}. Correct it or, "
-        f"if it marks missing data, write `soil: {{map: {{nodata: {value:g}}}}}`."
+        f"if it marks missing data, set `{section}.nodata` to {value:g}."
     )

@@ -78,7 +78,7 @@ def read_sites(
     vs30 = table.numbers["vs30"]
     if blanks := int(np.isnan(vs30).sum()):
         logging.getLogger(__name__).warning(
-            "%s: sites with no vs30 (%d of %d) stand on the model's ground.",
+            "%s: sites with no vs30 (%d of %d) stand on the ground of the maps.",
             path,
             blanks,
             len(table),

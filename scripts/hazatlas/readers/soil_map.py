@@ -12,7 +12,7 @@ from shapely.affinity import translate
 from hazatlas.config.soil import SoilMapSettings
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
-from hazatlas.readers.rasters import Limits, out_of_range, sample_raster
+from hazatlas.readers.rasters import Hints, Limits, out_of_range, sample_raster
 from hazatlas.readers.vectors import Feature, field_names, name_unused_fields, read_polygons
 
 VS30_RANGE = (50.0, 5000.0)  # m/s
@@ -55,7 +55,7 @@ class Zones:
                 raise self.error(index, problem) from None
             if value != self.nodata and not np.isnan(value):
                 if not limits[0] <= value <= limits[1]:
-                    raise self.error(index, out_of_range(field, value, limits))
+                    raise self.error(index, out_of_range(field, value, limits, "soil.map"))
                 values[index] = value
         return values
 
@@ -95,8 +95,9 @@ def sample_soil(
     settings: SoilMapSettings, lon: Floats, lat: Floats, profiles: Sequence[str] = ()
 ) -> dict[str, Floats]:
     """What the level needs: `vs30`; `Fa` and `Fa_std` and the like; or an index into `profiles`."""
+    hints = Hints("soil.map", settings.crs, settings.nodata)
     if settings.vs30:
-        return {"vs30": sample_raster(settings.vs30, "Vs30", VS30_RANGE, settings, lon, lat, "m/s")}
+        return {"vs30": sample_raster(settings.vs30, "Vs30", VS30_RANGE, hints, lon, lat, "m/s")}
     if settings.crs and not any(one.raster or one.std_raster for one in settings.factors.values()):
         logging.getLogger(__name__).warning("soil.map.crs is not used: it serves only rasters.")
     zones = read_zones(settings) if settings.polygons else None
@@ -111,7 +112,7 @@ def sample_soil(
             (f"{name}_std", source.std_raster, source.std_field, STD_RANGE),
         ):
             if raster:
-                found[key] = sample_raster(raster, key, limits, settings, lon, lat)
+                found[key] = sample_raster(raster, key, limits, hints, lon, lat)
             elif zones and field:
                 found[key] = zones.at(zones.numbers(field, limits), lon, lat)
             else:

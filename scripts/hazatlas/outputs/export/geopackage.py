@@ -29,11 +29,11 @@ def write_geopackage(
     """Write the layers `cells`, `zones` and `faults`. Maps of several bands are left out."""
     single = [layer for layer in layers if not layer.bands]
     units = {layer.name: f"{layer.title} ({layer.units or 'no unit'})" for layer in single}
-    with atomic_path(path) as partial, _failure_as_os_error(path):
+    with geopackage(path) as partial:
         for strip, (cells, values) in enumerate(cell_rows(maps, single, grid)):
             lon, lat = grid.centres(cells)
-            half = grid.spacing / 2
-            squares = shapely.box(lon - half, lat - half, lon + half, lat + half)
+            east, north = grid.spacing / 2, grid.height / 2
+            squares = shapely.box(lon - east, lat - north, lon + east, lat + north)
             columns = {
                 "lon": lon.round(9),
                 "lat": lat.round(9),
@@ -41,10 +41,9 @@ def write_geopackage(
             }
             if strip == 0:
                 about = {"dataset_metadata": dict(provenance), "layer_metadata": units}
-                # GDAL before 3.7, as in Debian 12, warns of newer versions.
-                _write(partial, "cells", "Polygon", squares, columns, VERSION="1.2", **about)
+                write_layer(partial, "cells", "Polygon", squares, columns, **about)
             elif cells.size:
-                _write(partial, "cells", "Polygon", squares, columns, append=True)
+                write_layer(partial, "cells", "Polygon", squares, columns, append=True)
         _write_sources(partial, model)
 
 
@@ -69,10 +68,10 @@ def _write_sources(path: Path, model: HazardModel) -> None:
             "magnitudes": f"{model.magnitude_scale}, of the first and last bins that have a rate",
             "annual_rate": "of all bins, times the source's weight in the logic tree",
         }
-        _write(path, name, kind, shapes, columns, layer_metadata=about)
+        write_layer(path, name, kind, shapes, columns, layer_metadata=about)
 
 
-def _write(
+def write_layer(
     path: Path,
     name: str,
     kind: str,
@@ -80,6 +79,9 @@ def _write(
     columns: Mapping[str, NDArray[Any]],
     **options: Any,
 ) -> None:
+    """Add a layer of one `kind` of shape, in degrees."""
+    if not path.exists():
+        options["VERSION"] = "1.2"  # GDAL before 3.7, as in Debian 12, warns of newer ones
     pyogrio.raw.write(
         path,
         shapely.to_wkb(shapes),
@@ -94,8 +96,10 @@ def _write(
 
 
 @contextmanager
-def _failure_as_os_error(path: Path) -> Iterator[None]:
+def geopackage(path: Path) -> Iterator[Path]:
+    """The path to write layers to. It becomes `path` once they are all there."""
     try:
-        yield
+        with atomic_path(path) as partial:
+            yield partial
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise OSError(f"{path} cannot be written ({error}). Is the disk full?") from None

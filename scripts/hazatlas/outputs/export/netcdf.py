@@ -65,12 +65,12 @@ def _coordinate(file: Any, name: str, values: Any, **attributes: str) -> None:
 def _write_axes(file: Any, grid: Grid, axes: Mapping[str, Sequence[float]]) -> None:
     west, south, _, _ = grid.bounds
     file.createDimension("edge", 2)
-    for name, full_name, axis, units, first, count in (
-        ("lat", "latitude", "Y", "degrees_north", south, grid.rows),
-        ("lon", "longitude", "X", "degrees_east", west, grid.columns),
+    for name, full_name, axis, units, first, step, count in (
+        ("lat", "latitude", "Y", "degrees_north", south, grid.height, grid.rows),
+        ("lon", "longitude", "X", "degrees_east", west, grid.spacing, grid.columns),
     ):
-        edges = first + grid.spacing * np.arange(count + 1)
-        centres = edges[:-1] + grid.spacing / 2
+        edges = first + step * np.arange(count + 1)
+        centres = edges[:-1] + step / 2
         about = {"standard_name": full_name, "long_name": full_name, "units": units, "axis": axis}
         _coordinate(file, name, centres, **about, bounds=f"{name}_bounds")
         bounds = file.createVariable(f"{name}_bounds", "f8", (name, "edge"))

@@ -11,20 +11,20 @@ MAX_GEOPACKAGE_MAPS = 1990  # SQLite holds 2,000 columns
 MAX_WORKBOOK_COLUMNS = 16_000  # Excel holds 16,384
 
 
-def check_exports(config: Config, layers: Sequence[Layer]) -> None:
+def check_exports(config: Config, layers: Sequence[Layer], grid: Grid | None) -> None:
     """Refuse an export that cannot be made from these maps."""
     export = config.export
     for key in ("crs", "geopackage", "netcdf"):
         if getattr(export, key) and not layers:
             raise InputError(
-                "This run makes no maps to export. Give it a grid and a product such as pot, "
+                "This run makes no rasters to export. Give it a grid and a product such as pot, "
                 "or remove this key.",
                 place=f"export.{key}",
             )
-    if export.crs and config.grid:
+    if export.crs and grid:
         from hazatlas.outputs.export.reprojection import frame_for
 
-        frame_for(Grid.from_bounds(config.grid.bounds, config.grid.spacing), export.crs)
+        frame_for(grid, export.crs)
     columns = len(config.imts) * len(config.return_periods) * (5 + len(config.all_percentiles))
     for key, count, limit in (
         ("geopackage", len(layers), MAX_GEOPACKAGE_MAPS),

@@ -41,7 +41,7 @@ def frame_for(grid: Grid, crs_name: str) -> Grid:
     middle = _PROBES // 2
     near_x, near_y = project(
         lon[middle, middle] + np.array([0.5, 0]) * grid.spacing,
-        lat[middle, middle] + np.array([0, 0.5]) * grid.spacing,
+        lat[middle, middle] + np.array([0, 0.5]) * grid.height,
     )
     side = 2 * np.hypot(near_x - x[middle, middle], near_y - y[middle, middle]).min()
     digit = 10.0 ** (math.floor(math.log10(side)) - 1)

@@ -51,8 +51,9 @@ def write_workbook(path: Path, config: Config, model: HazardModel, run: RunCurve
         rows = _rows(centres, cells, run.at_cells, config)
         _add_sheet(book, "cells", ["lon", "lat", *headers], rows)
         share = "Every cell" if step == 1 else f"One cell from each square of {step} by {step}"
-        about.append(("Sheet cells", f"{share} of the maps, for Vs30 = {run.cell_vs30:g} m/s."))
-    if (factors := ground_factors(model, config.imts, run.cell_vs30)) is not None:
+        about.append(("Sheet cells", f"{share} of the maps, for {run.ground}."))
+    factors = None if run.surface else ground_factors(model, config.imts, run.cell_vs30)
+    if factors is not None:
         types = zip(GROUND_TYPES.items(), factors.tolist(), strict=True)
         header = ["Eurocode 8 ground type", "vs30 (m/s)", *(f"factor {i}" for i in config.imts)]
         _add_sheet(book, "ground types", header, ([*ground, *row] for ground, row in types))

@@ -12,13 +12,15 @@ from matplotlib.ticker import MaxNLocator
 from pyproj import Transformer
 
 from hazatlas.config.schema import FigureSettings
-from hazatlas.core.arrays import Bools, Floats, Ints, Singles
+from hazatlas.core.arrays import Floats, Ints, Singles
 from hazatlas.core.grid import Grid
 from hazatlas.datasets.countries import all_countries
 
 SEA, LAND = "#eef3f7", "#ffffff"
 _MARGIN = 0.04  # of the extent, around the computed cells
 _LONGEST_SIDE = 1.8  # over the shortest
+_AROUND_POINTS = 0.2  # degrees
+_DOT_RADII = (0.003, 0.02)  # of the width
 _EDGE_SAMPLES = 50
 _MOST_ZONES = 150  # more would hide the map
 
@@ -27,10 +29,18 @@ class Canvas:
     """Projects the outlines and the grid once, so that each panel only looks values up."""
 
     def __init__(
-        self, grid: Grid, mask: Bools, zones: Sequence[Any], settings: FigureSettings
+        self,
+        lon: Floats,
+        lat: Floats,
+        zones: Sequence[Any],
+        settings: FigureSettings,
+        cells: tuple[Grid, Ints] | None = None,
     ) -> None:
-        self.grid, self.mask = grid, mask
-        west, south, east, north = grid.bounds
+        """For values at some places: the `cells` of a grid, or else points, drawn as dots."""
+        self.lon, self.lat, self._cells = lon, lat, cells
+        turned = lon % 360 if np.ptp(lon % 360) < np.ptp(lon) - 1 else lon  # across the date line
+        box = turned.min(), lat.min(), turned.max(), lat.max()
+        west, south, east, north = cells[0].bounds if cells else box
         self._middle = (west + east) / 2
         self.projection = (
             ccrs.LambertAzimuthalEqualArea(self._middle, (south + north) / 2)
@@ -57,20 +67,42 @@ class Canvas:
         self._zones = self._outline([shapely.LineString(z) for z in zones if self.shows_zones])
         self._graticule = self._graticule_lines(view)
 
+    @classmethod
+    def of_cells(
+        cls, grid: Grid, cells: Ints, zones: Sequence[Any], settings: FigureSettings
+    ) -> "Canvas":
+        """For values at some cells of a grid."""
+        return cls(*grid.centres(cells), zones, settings, (grid, cells))
+
     def project(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         """Map coordinates."""
         return self._transformer.transform(lon, lat)
 
     def resample(self, values: Singles, width: int) -> Singles:
-        """The grid's values [row, column] on an image of the extent; NaN outside the grid."""
+        """The places' values on an image of the extent; NaN where there is no place."""
         if width not in self._lookups:
             left, right, bottom, top = self.extent
             height = round(width * self.aspect)
             x = left + (np.arange(width) + 0.5) / width * (right - left)
             y = top - (np.arange(height) + 0.5) / height * (top - bottom)
-            self._lookups[width] = self.grid.cells_at(*self._degrees(*np.meshgrid(x, y)))
-        cells = self._lookups[width]
-        return np.where(cells >= 0, values.ravel()[cells], np.float32(np.nan))
+            self._lookups[width] = self._places_at(*np.meshgrid(x, y))
+        return np.append(values, np.float32(np.nan))[self._lookups[width]]
+
+    def _places_at(self, x: Floats, y: Floats) -> Ints:
+        """The index of the place that each pixel shows, or else the number of places."""
+        if self._cells:
+            grid, cells = self._cells
+            index = np.full(grid.rows * grid.columns + 1, cells.size)
+            index[cells] = np.arange(cells.size)
+            return index[grid.cells_at(*self._degrees(x, y))]
+        from scipy.spatial import KDTree
+
+        tree = KDTree(np.column_stack(self.project(self.lon, self.lat)))
+        # Dense points merge into a surface; sparse ones stay dots.
+        apart = np.quantile(tree.query(tree.data, k=[min(4, tree.n)])[0], 0.9)
+        width = self.extent[1] - self.extent[0]
+        radius = np.clip(apart or np.inf, _DOT_RADII[0] * width, _DOT_RADII[1] * width)
+        return tree.query(np.dstack([x, y]), distance_upper_bound=radius)[1]
 
     def decorate(self, axes: Any, label_lons: bool, label_lats: bool) -> None:
         """Draw land under an image of z-order 1, and coasts, zones and the graticule over it."""
@@ -105,10 +137,11 @@ class Canvas:
             return (lon - self._middle + 180) % 360 - 180 + self._middle, lat
 
     def _framing_extent(self) -> tuple[float, float, float, float]:
-        cells = np.flatnonzero(self.mask)
-        lon, lat = self.grid.centres(cells[:: cells.size // 100_000 + 1])
-        half = self.grid.spacing / 2
-        corners = [(lon + dx, lat + dy) for dx in (-half, half) for dy in (-half, half)]
+        lon, lat = (each[:: each.size // 100_000 + 1] for each in (self.lon, self.lat))
+        east = north = _AROUND_POINTS
+        if self._cells:
+            east, north = self._cells[0].spacing / 2, self._cells[0].height / 2
+        corners = [(lon + dx, lat + dy) for dx in (-east, east) for dy in (-north, north)]
         points = np.hstack([self.project(*corner) for corner in corners])
         points = points[:, np.isfinite(points).all(axis=0)]
         centre, size = (points.max(axis=1) + points.min(axis=1)) / 2, np.ptp(points, axis=1)

@@ -32,7 +32,7 @@ def spectra_figure(curves: Curves, sites: Sites, config: Config) -> Figure:
     for i, axes in enumerate(panels):
         axes.set(xlabel="Period (s)", ylabel="Spectral acceleration (g)")
         if np.isnan(fit.f0[i]):
-            _note(axes, f"No spectrum: the hazard does\nnot reach {years:g} years")
+            _in_place_of_plot(axes, f"No spectrum: the hazard does\nnot reach {years:g} years")
             continue
         corners = (fit.tb[i], fit.tc[i], fit.best_td[i])
         at = np.union1d(np.linspace(0, fit.last_period, 401), corners)
@@ -67,7 +67,10 @@ def curves_figure(curves: Curves, sites: Sites, config: Config) -> Figure:
             axes.plot(levels[shown], rates[i, shown], color=colour, label=label)
             reach = ends * [10, 0.1]  # past the fitted range, where the line parts from the curve
             axes.plot((line.k0[i] / reach) ** (1 / line.k[i]), reach, "--", color=colour, lw=1)
-    for axes in panels:
+    for axes, rates in zip(panels, curves.rates, strict=False):
+        if not (rates > 0).any():
+            _in_place_of_plot(axes, "No curve: no source is in reach,\nor the site has no ground")
+            continue
         axes.axhspan(*ends, color="0.92", zorder=0)
         axes.set(xlim=(1e-4, 10), ylim=RATE_LIMITS, xscale="log", yscale="log")
         axes.set(xlabel="Acceleration (g)", ylabel="Annual rate of exceedance (1/yr)")
@@ -98,6 +101,11 @@ def _page(sites: Sites, title: str) -> tuple[Figure, list[Axes]]:
 
 def _note(axes: Axes, text: str) -> None:
     axes.text(0.97, 0.96, text, transform=axes.transAxes, ha="right", va="top", fontsize=8)
+
+
+def _in_place_of_plot(axes: Axes, text: str) -> None:
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center")
 
 
 def _with_legend(figure: Figure) -> Figure:

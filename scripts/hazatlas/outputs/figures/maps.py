@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,6 @@ from hazatlas.core.measures import number_slug
 from hazatlas.outputs.colours import COLORMAPS, class_legend, colour_limits
 from hazatlas.outputs.figures.canvas import Canvas
 from hazatlas.outputs.figures.style import save_figure, styled
-from hazatlas.outputs.geotiff import read_geotiff
 from hazatlas.outputs.layers import Layer, MapFigure
 
 NO_DATA = "#bdbdbd"
@@ -43,15 +43,20 @@ class _Panel:
 
 @styled({"font.size": 7})
 def save_map_figure(
-    spec: MapFigure, canvas: Canvas, maps: Path, caption: str, settings: FigureSettings, out: Path
+    spec: MapFigure,
+    canvas: Canvas,
+    values: Callable[[Layer], Singles],
+    caption: str,
+    settings: FigureSettings,
+    out: Path,
 ) -> None:
-    """Draw the GeoTIFFs in `maps` as one figure, and save it in each format under `out`."""
+    """Draw each layer's `values` at the canvas's places, and save it in each format under `out`."""
     columns = max(map(len, spec.rows))
     narrowest = NARROWEST_PANEL / min(canvas.aspect, 1.0) ** 1.5  # a continent needs a wider page
     width = float(np.clip((PAGE_WIDTH - LEFT) / columns - SCALE_ROOM, narrowest, WIDEST_PANEL))
     height = width * canvas.aspect
     panels = [
-        _read_panel(layer, row, column, canvas, maps, round(width * settings.dpi))
+        _read_panel(layer, row, column, canvas, values(layer), round(width * settings.dpi))
         for row, layers in enumerate(spec.rows)
         for column, layer in enumerate(layers)
     ]
@@ -78,11 +83,10 @@ def save_map_figure(
 
 
 def _read_panel(
-    layer: Layer, row: int, column: int, canvas: Canvas, maps: Path, pixels: int
+    layer: Layer, row: int, column: int, canvas: Canvas, values: Singles, pixels: int
 ) -> _Panel:
-    grid, values = read_geotiff(maps / f"{layer.name}.tif")
     cells = np.flatnonzero(np.isfinite(values))
-    data = values.ravel()[cells]
+    data = values[cells]
     caption, peak, extremes = "", None, data
     if layer.labels:
         extremes = np.unique(data)
@@ -90,11 +94,12 @@ def _read_panel(
         # A few remote cells would otherwise flatten the whole map of a slope or a ratio.
         trimmed = 0.0 if layer.kind == "amount" else _OUTLYING_SHARE
         extremes = np.quantile(data, [trimmed, 0.5, 1 - trimmed])
-        (x,), (y,) = canvas.project(*grid.centres(cells[[data.argmax()]]))
+        top = cells[[data.argmax()]]
+        (x,), (y,) = canvas.project(canvas.lon[top], canvas.lat[top])
         peak = (x, y)
         caption = f"max {_number(data.max())}\nmean {_number(data.mean(dtype=np.float64))}"
         caption += f"\nmedian {_number(np.median(data))}"
-    values[canvas.mask & np.isnan(values)] = -np.inf
+    values = np.where(np.isnan(values), np.float32(-np.inf), values)
     return _Panel(layer, row, column, canvas.resample(values, pixels), extremes, caption, peak)
 
 

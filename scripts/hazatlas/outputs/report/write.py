@@ -7,6 +7,7 @@ import numpy as np
 
 from hazatlas.config.schema import Config
 from hazatlas.core.errors import InputError
+from hazatlas.core.notices import notices_shown
 from hazatlas.core.sites import Sites
 from hazatlas.datasets.towns import Found
 from hazatlas.files.atomic import write_bytes, write_text
@@ -52,6 +53,7 @@ def write_site_report(
     for text in (*notices, *cautions):
         logger.warning("%s", text)
     tables, pictures = site_tables(analysis), _pictures(analysis)
+    notices = [text for text in dict.fromkeys([*notices_shown(), *notices]) if text not in cautions]
     page = render_page(analysis, tables, pictures, cautions, notices, town)
     spectra = analysis.design.program_files() if analysis.design else {}
 

@@ -27,4 +27,6 @@ def page(
     work, model = out.parent / "work", load_model(config)
     model = replace(model, notices=tuple(run_notices(work, notices)))
     curves = stored_curves(plan, work / tile_folder, sites, model.ground.vs30, surface, tables)
-    write_atlas(out.parent, config, model, map_layers(config, spectrum), curves, links)
+    write_atlas(
+        out.parent, config, model, map_layers(config, spectrum) if plan else [], curves, links
+    )

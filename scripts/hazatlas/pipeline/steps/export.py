@@ -44,14 +44,15 @@ def netcdf(
 
 
 def workbook(
-    config: Config, out: Path, plan: Path | None = None, sites: Path | None = None
+    config: Config, surface: str, out: Path, plan: Path | None = None, sites: Path | None = None
 ) -> None:
-    """Write the POT values. Its cells stand on the model's ground, even beside a soil map."""
+    """Write the POT values. Beside a soil map, its cells stand on the model's ground."""
     from hazatlas.hazard.engine import compute_curves
     from hazatlas.outputs.export.workbook import write_workbook
 
     model = load_model(config)
-    run = stored_curves(plan, out.parents[1] / "work" / "curves", sites, model.ground.vs30)
+    curves, ground = out.parents[1] / "work" / "curves", "" if config.soil.map else surface
+    run = stored_curves(plan, curves, sites, model.ground.vs30, ground)
     if (grid := run.grid) and config.soil.map_level == 1:
         run = replace(
             run,

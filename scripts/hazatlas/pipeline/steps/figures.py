@@ -2,8 +2,12 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from hazatlas.config.schema import Config
+from hazatlas.core.arrays import Singles
 from hazatlas.core.measures import Imt
+from hazatlas.outputs.layers import Layer
 from hazatlas.pipeline.model_info import ModelInfo
 from hazatlas.pipeline.plan import Plan
 from hazatlas.pipeline.steps.products.registry import catalog
@@ -17,11 +21,26 @@ def product_maps(
     from hazatlas.outputs.figures.canvas import Canvas
     from hazatlas.outputs.figures.maps import save_map_figure
 
-    cells, model, results = Plan.load(plan), ModelInfo.load(info), plan.parents[1]
-    canvas = Canvas(cells.grid, cells.mask, model.zones, config.figures)
-    maps, figures = results / "maps", results / "figures"
+    planned, model, results = Plan.load(plan), ModelInfo.load(info), plan.parents[1]
+    if planned.masked.size:
+        from hazatlas.outputs.geotiff import read_geotiff
+
+        canvas = Canvas.of_cells(planned.grid, planned.masked, model.zones, config.figures)
+
+        def values(layer: Layer) -> Singles:
+            return read_geotiff(results / "maps" / f"{layer.name}.tif")[1].ravel()[planned.masked]
+    else:
+        from hazatlas.outputs.points import read_points
+
+        in_job_order = planned.places[np.argsort([row for row, _ in planned.points])]
+        canvas = Canvas(*planned.centres(in_job_order), model.zones, config.figures)
+
+        def values(layer: Layer) -> Singles:
+            return read_points(results / "maps" / "points.gpkg", layer.name)
+
+    caption = model.caption(surface)
     for figure in catalog(product).map_figures(config, spectrum):
-        save_map_figure(figure, canvas, maps, model.caption(surface), config.figures, figures)
+        save_map_figure(figure, canvas, values, caption, config.figures, results / "figures")
 
 
 def ec8_sites(config: Config, curves: Path) -> None:

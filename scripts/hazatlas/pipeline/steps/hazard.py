@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hazatlas.config.schema import Config
 from hazatlas.core.measures import Imt
-from hazatlas.datasets.load import load_model, load_plugins, load_sites
+from hazatlas.datasets.load import load_job, load_model, load_plugins, load_sites
 from hazatlas.hazard.engine import build_tables, hazard_curves
 from hazatlas.hazard.levels import choose_levels
 from hazatlas.pipeline.plan import Plan
@@ -30,7 +30,7 @@ def tile_curves(config: Config, tables: Path, plan: Path, tile: str, out: Path) 
 
 def site_curves(config: Config, spectrum: tuple[Imt, ...], out: Path) -> None:
     """The named sites have tables of their own, so that a new site reruns no tile."""
-    model = load_model(config)
-    sites = load_sites(config, model)
+    model = load_model(config, job := load_job(config))
+    sites = load_sites(config, model, job)
     tables = build_tables(model, spectrum, choose_levels(model, spectrum), sites)
     write_curve_tile(out, ((block, hazard_curves(tables, block)) for block in site_blocks(sites)))

@@ -2,6 +2,7 @@
 
 import json
 import logging
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -9,13 +10,14 @@ import numpy as np
 
 from hazatlas.config.schema import Config
 from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Ground
 from hazatlas.datasets.load import load_model
 from hazatlas.files.atomic import write_text
 from hazatlas.files.csv_out import write_csv
 from hazatlas.outputs.summary import COLUMNS, summary_rows
 from hazatlas.pipeline.model_info import ModelInfo, provenance_tags
 from hazatlas.pipeline.plan import Plan
-from hazatlas.pipeline.steps.products.registry import catalog
+from hazatlas.pipeline.steps.products.registry import MAP_PRODUCTS, catalog
 from hazatlas.pipeline.store.curve_tiles import CurveTile
 from hazatlas.pipeline.store.layer_tiles import merged_layers, write_layer_tile
 
@@ -46,17 +48,43 @@ def merge(
     from hazatlas.outputs.qgis_style import write_style
 
     planned, maps = Plan.load(plan), plan.parents[1] / "maps"
-    tags, cells = provenance_tags(ModelInfo.load(info), surface), np.flatnonzero(planned.mask)
+    tags, cells = provenance_tags(ModelInfo.load(info), surface), planned.masked
+    lon, lat = planned.centres(planned.places)
     layers, rows = catalog(product).layers(config, spectrum), []
     for layer, values in merged_layers(plan.with_name(product), planned, layers):
-        write_geotiff(maps / f"{layer.name}.tif", planned.grid, cells, values, layer, tags)
-        write_style(maps / f"{layer.name}.qml", layer, values)
-        rows += summary_rows(layer, planned.grid, cells, values)
+        if cells.size:
+            pixels = values[:, : cells.size]
+            write_geotiff(maps / f"{layer.name}.tif", planned.grid, cells, pixels, layer, tags)
+            write_style(maps / f"{layer.name}.qml", layer, pixels)
+        rows += summary_rows(layer, lon, lat, values)
     if all(row["no_data"] == row["cells"] for row in rows):
         logging.getLogger(__name__).warning(
             "Every cell of every map is no-data. Check that `grid` covers the model's sources."
         )
     write_text(summary, json.dumps(rows))
+
+
+def merge_points(
+    config: Config, spectrum: tuple[Imt, ...], surface: str, plan: Path, info: Path, out: Path
+) -> None:
+    """Write every product's values at the places that are no pixels, in the job's order."""
+    from hazatlas.outputs.points import write_points
+
+    planned, model = Plan.load(plan), ModelInfo.load(info)
+    rows, names = zip(*planned.points, strict=True)
+    order = np.argsort(rows)
+    chosen = planned.masked.size + order
+    sites = planned.sites(Ground(model.vs30), planned.places[chosen])
+    layers = (
+        (layer, values[:, chosen])
+        for name in MAP_PRODUCTS
+        if name in config.products
+        for layer, values in merged_layers(
+            plan.with_name(name), planned, catalog(name).layers(config, spectrum)
+        )
+    )
+    named = replace(sites, names=tuple(names[index] for index in order))
+    write_points(out, named, layers, provenance_tags(model, surface))
 
 
 def summarise(parts: list[Path], out: Path) -> None:

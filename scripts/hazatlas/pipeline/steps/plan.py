@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from hazatlas.config.schema import Config
-from hazatlas.datasets.load import load_model
+from hazatlas.datasets.load import load_job, load_model
 from hazatlas.pipeline.store.timings import Timings
 from hazatlas.pipeline.tiling import make_plan, with_costs
 
 
 def tiles(config: Config, origin: str, timings: Path, out: Path) -> None:
     """Cut the masked grid into tiles of bounded cost."""
-    model = load_model(config)
-    plan = with_costs(make_plan(config, model), model, Timings.load(timings))
+    model = load_model(config, job := load_job(config))
+    plan = with_costs(make_plan(config, model, job), model, Timings.load(timings))
     replace(plan, origin=origin).save(out)

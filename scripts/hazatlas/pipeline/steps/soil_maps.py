@@ -9,11 +9,11 @@ from hazatlas.config.schema import Config
 from hazatlas.core.arrays import Floats
 from hazatlas.core.curves import Curves
 from hazatlas.core.sites import Sites
+from hazatlas.datasets.ground import check_cover
 from hazatlas.files.archive import Archive, write_archive
 from hazatlas.pipeline.plan import Plan
 from hazatlas.pipeline.store.curve_tiles import CurveTile, write_curve_tile
 from hazatlas.pipeline.store.soil import load_analyses
-from hazatlas.pipeline.tiling import check_soil_cover
 from hazatlas.readers.soil_map import sample_soil
 from hazatlas.readers.study_sites import map_sites
 from hazatlas.soil.hazard.amplification import (
@@ -32,7 +32,7 @@ def cell_data(config: Config, plan: Path, out: Path) -> None:
     profiles = [site.name for site in map_sites(config)] if settings.level == 3 else []
     cells = [planned.cells(tile) for tile in planned.tiles.values()]
     soil = sample_soil(settings, *planned.centres(np.concatenate(cells)), profiles)
-    check_soil_cover(next(iter(soil.values())), "soil.map")
+    check_cover(next(iter(soil.values())), "cells", "soil.map")
     ends = np.cumsum([own.size for own in cells])[:-1]
     with write_archive(out, {"names": list(soil)}) as add:
         for name, values in soil.items():

@@ -4,14 +4,14 @@ from pathlib import Path
 
 from hazatlas.config.schema import Config
 from hazatlas.core.measures import Imt
-from hazatlas.datasets.load import load_model, load_sites
+from hazatlas.datasets.load import load_job, load_model, load_sites
 from hazatlas.pipeline.tiling import make_plan
 from hazatlas.pipeline.timing import time_run
 
 
 def sample(config: Config, spectrum: tuple[Imt, ...], out: Path) -> None:
     """Time the hazard and each map product. No tile then waits for a kernel to compile."""
-    model = load_model(config)
-    plan = make_plan(config, model) if config.grid else None
-    sites = load_sites(config, model) if config.sites else None
+    model = load_model(config, job := load_job(config))
+    plan = make_plan(config, model, job) if config.grid else None
+    sites = load_sites(config, model, job) if config.sites else None
     time_run(config, model, spectrum, plan, sites).save(out)

@@ -26,8 +26,8 @@ def write_layer_tile(
 def merged_layers(
     folder: Path, plan: Plan, layers: Sequence[Layer]
 ) -> Iterator[tuple[Layer, Singles]]:
-    """Each layer with its values [band, cell], for the masked cells in ascending order."""
-    masked = plan.masked
+    """Each layer with its values [band, cell], in the order of the plan's `places`."""
+    masked = plan.places
     positions = {name: masked.searchsorted(plan.cells(tile)) for name, tile in plan.tiles.items()}
     for group in _groups(layers, GROUP_VALUES // masked.size):
         merged = [np.empty((len(layer.bands) or 1, masked.size), np.float32) for layer in group]

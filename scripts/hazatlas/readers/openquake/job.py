@@ -59,12 +59,29 @@ class Job:
     @property
     def return_periods(self) -> tuple[float, ...]:
         """In years, one for each of the `poes`."""
-        if self.poes and not (self.investigation_time and all(0 < p < 1 for p in self.poes)):
-            raise InputError(
-                "Maps need an investigation_time, and poes above 0 and below 1. Correct them.",
-                file=self.files[0],
-            )
-        return tuple(-(self.investigation_time or 0) / math.log1p(-poe) for poe in self.poes)
+        return _return_periods(self.poes, self.investigation_time, self.files[0])
+
+
+def read_outline(path: Path, sites: Path | None) -> tuple[list[Imt], tuple[float, ...], int]:
+    """A job's measures, return periods and number of sites, without the wait for its sources."""
+    job = JobFile(path)
+    try:
+        levels = job.read("intensity_measure_types_and_levels", _levels)
+        own = read_own_sites(job, (), sites).sites
+    except InputError:
+        read_job(path, sites=sites)  # it lists all that is wrong
+        raise
+    poes: tuple[float, ...] = job.get("poes", probabilities, ())
+    years = job.get("investigation_time", positive, None)
+    return sorted(levels), _return_periods(poes, years, path), len(own or ())
+
+
+def _return_periods(poes: tuple[float, ...], years: float | None, job: Path) -> tuple[float, ...]:
+    if poes and not (years and all(0 < poe < 1 for poe in poes)):
+        raise InputError(
+            "Maps need an investigation_time, and poes above 0 and below 1. Correct them.", file=job
+        )
+    return tuple(-(years or 0) / math.log1p(-poe) for poe in poes)
 
 
 def read_job(

@@ -1,0 +1,49 @@
+"""The values at places that lie on no grid, as a GeoPackage of points."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+import pyogrio.raw
+import shapely
+
+from hazatlas.core.arrays import Singles
+from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Sites
+from hazatlas.outputs.export.geopackage import geopackage, write_layer
+from hazatlas.outputs.export.preflight import MAX_GEOPACKAGE_MAPS
+from hazatlas.outputs.layers import Layer
+
+
+def write_points(
+    path: Path, sites: Sites, layers: Iterable[tuple[Layer, Singles]], provenance: Mapping[str, str]
+) -> None:
+    """A column for each map, or for each of its bands. Those that do not fit go to `points_2`."""
+    columns, units = {}, {}
+    for layer, values in layers:
+        for band, band_values in zip(layer.bands or [""], values, strict=True):
+            name = f"{layer.name}_{Imt.parse(band).slug}" if band else layer.name
+            columns[name], units[name] = band_values, f"{layer.title} ({layer.units or 'no unit'})"
+    places = {"name": np.array(sites.names, object), "lon": sites.lon, "lat": sites.lat}
+    places["vs30"] = sites.vs30
+    shapes, names = shapely.points(sites.lon, sites.lat), list(columns)
+    with geopackage(path) as partial:
+        for number, first in enumerate(range(0, len(names), MAX_GEOPACKAGE_MAPS)):
+            some = names[first : first + MAX_GEOPACKAGE_MAPS]
+            write_layer(
+                partial,
+                f"points_{number + 1}" if number else "points",
+                "Point",
+                shapes,
+                places | {name: columns[name] for name in some},
+                layer_metadata={name: units[name] for name in some},
+                dataset_metadata=dict(provenance),
+            )
+
+
+def read_points(path: Path, name: str) -> Singles:
+    """One column."""
+    for table, _ in pyogrio.list_layers(path):
+        if name in pyogrio.read_info(path, layer=table)["fields"]:
+            return pyogrio.raw.read(path, layer=table, columns=[name], read_geometry=False)[3][0]
+    raise KeyError(name)
