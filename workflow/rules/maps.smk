@@ -100,9 +100,7 @@ for product in RUN.map_products:
 rule merge_points:
     input:
         settings=settings_of("merge_points"),
-        tiles=[
-            PLANNED.each_tile(f"{RUN.work}/{product}/{{tile}}.npz") for product in RUN.map_products
-        ],
+        tiles=PLANNED.each_tile(*(f"{RUN.work}/{name}/{{tile}}.npz" for name in RUN.map_products)),
         plan=PLAN,
         info=INFO,
     output:

@@ -46,13 +46,13 @@ class Planned:
         self._wait()
         return str(self._plan_file)
 
-    def each_tile(self, pattern: str) -> Callable[[Any], list[str]]:
-        """Fills `{tile}` in `pattern` with each tile, dearest first."""
+    def each_tile(self, *patterns: str) -> Callable[[Any], list[str]]:
+        """Fills `{tile}` in the patterns with each tile, dearest first."""
 
         def files(wildcards: Any) -> list[str]:
             self._wait()
             tiles = sorted(self._plan.tiles.values(), key=lambda tile: -tile.seconds)
-            return [pattern.format(tile=tile.name) for tile in tiles]
+            return [pattern.format(tile=tile.name) for tile in tiles for pattern in patterns]
 
         return files
 
