@@ -70,8 +70,9 @@ def time_block(tables, sites):
     engine.hazard_curves(tables, sites.take(slice(None, None, 50)))  # loads the kernels
     whole, _ = cpu_seconds(engine.hazard_curves, tables, sites)
     with mock.patch.object(product, "_product", timed_product):
-        zones, _ = cpu_seconds(engine.hazard_curves, replace(tables, faults=None), sites)
-    return whole if tables.faults else zones, zones, spent["seconds"], spent["flops"]
+        zones_alone = replace(tables, parts=(replace(tables.parts[0], faults=None),))
+        zones, _ = cpu_seconds(engine.hazard_curves, zones_alone, sites)
+    return whole if tables.parts[0].faults else zones, zones, spent["seconds"], spent["flops"]
 
 
 def main():

@@ -152,3 +152,15 @@ def test_a_parameter_that_the_sites_lack_is_refused():
     model = model_of(ZONE, branches={"crust": (Branch(Undeclared(), 1.0),)})
     with pytest.raises(InputError, match="Undeclared needs the site parameter xvf"):
         compute_curves(model, sites_at([(0, 0)]), IMTS, LEVELS)
+
+
+def test_tiles_on_one_ground_never_call_a_slow_model(monkeypatch, tmp_path):
+    model = model_of(ZONE, FAULT, gmms=("AkkarBommer2010", "ZhaoEtAl2006Asc"))
+    sites = sites_at(np.random.default_rng(1).uniform(-90, 90, (600, 2)))
+    direct = compute_curves(model, sites, IMTS, LEVELS).rates
+    monkeypatch.setattr(GroundMotionModel, "is_slow", True)
+    write_tables(model, IMTS, LEVELS, sites, tmp_path / "tables")
+    monkeypatch.delattr(Branch, "motion")
+    tables = load_tables(tmp_path / "tables")
+    for some in (slice(None), slice(3, 5)):
+        assert worst_error(hazard_curves(tables, sites.take(some)).rates, direct[some]) < 0.001

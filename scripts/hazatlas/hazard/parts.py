@@ -21,6 +21,7 @@ from hazatlas.model.hazard_model import Branch, HazardModel
 
 # Up to so many grounds or sites in reach of a region, the exact sum costs no more than anchors.
 FEW_GROUNDS, FEW_SITES = 6, 64
+SITES_WORTH_A_LATTICE, LATTICE_BYTES = 512, 200e6  # every job loads all that is kept of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,11 @@ class Part:
         near = self.zones.may_reach(places)
         return near | self.faults.may_reach(places) if self.faults else near
 
+    def keeping_lattices(self, sites: Sites, most_bytes: float) -> "Part":
+        """So that tiles need not call slow models for the faults."""
+        grounds = self.anchors.grounds if self.anchors else sites
+        return replace(self, faults=self.faults and self.faults.keeping(grounds, most_bytes))
+
     def under(self, branches: Mapping[str, Sequence[Branch]], levels: Floats) -> "Part":
         """Only the tabulated sums of some branches, by region."""
         faults = self.faults.under(branches, levels) if self.faults else None
@@ -83,7 +89,10 @@ def split_by_ground(whole: Part, model: HazardModel, sites: Sites) -> tuple[Part
             parts.append(replace(part, anchors=anchors))
             exact[region] = tuple(b for b in exact[region] if b not in anchors.branches)
     faults = whole.faults.under(exact, levels, with_direct=True) if whole.faults else None
-    return Part(whole.zones.under(exact, levels), faults), *parts
+    parts.insert(0, Part(whole.zones.under(exact, levels), faults))
+    if len(sites) < SITES_WORTH_A_LATTICE:
+        return tuple(parts)
+    return tuple(part.keeping_lattices(sites, LATTICE_BYTES / len(parts)) for part in parts)
 
 
 def tables_to_keep(

@@ -5,8 +5,8 @@ distance. All the faults of a region share the rows, so a row's exceedance is wo
 many ruptures and sites, and a matrix product does the rest.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from hazatlas.core.sites import SITE_PARAMETERS
 from hazatlas.gmm.base import Scenario
 from hazatlas.hazard.accuracy import Accuracy
 from hazatlas.hazard.faults.ruptures import FaultSet, Samples
+from hazatlas.hazard.grounds import GroundKey
 from hazatlas.model.hazard_model import Branch
 
 # Distances are even in ln(1 + distance / KNEE_KM).
@@ -45,6 +46,8 @@ class Lattice:
     kind_of: Ints  # [event, depth]; one depth only where none of the models uses it
     least_depth: float
     accuracy: Accuracy
+    # The chances of exceedance [row, imt * level] on some grounds, where the models are slow.
+    kept: Mapping[GroundKey, Singles] = field(default_factory=dict)
 
     @property
     def size(self) -> int:

@@ -11,10 +11,12 @@ from itertools import product
 import numpy as np
 
 from hazatlas.core.arrays import Bools, Floats, Reals
+from hazatlas.core.errors import InputError
 from hazatlas.core.geodesy import clusters, unit_vectors
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites, ground_arrays
 from hazatlas.gmm.base import Scenario
+from hazatlas.gmm.bridge.process import BridgeError
 from hazatlas.hazard.accuracy import Accuracy
 from hazatlas.hazard.exceedance import Exceedance
 from hazatlas.hazard.faults.lattice import Lattice, build_lattice
@@ -28,7 +30,8 @@ from hazatlas.hazard.faults.sharpness import (
     lattice_distance,
     region_sharpness,
 )
-from hazatlas.hazard.faults.sums import BinnedSum, ExactSum, LatticeSum
+from hazatlas.hazard.faults.sums import BinnedSum, ExactSum, LatticeSum, lattice_chances
+from hazatlas.hazard.grounds import ground_groups
 from hazatlas.hazard.ruptures import Ruptures
 from hazatlas.model.hazard_model import Branch, HazardModel
 from hazatlas.model.sources import Fault
@@ -57,7 +60,7 @@ class RegionTables:
 
 @dataclass(frozen=True)
 class FaultTables:
-    """What is prepared once a run. It holds geometry only, so it is small and suits any ground."""
+    """What is prepared once a run. It suits any ground."""
 
     model: HazardModel  # without its sources
     imts: tuple[Imt, ...]
@@ -76,7 +79,7 @@ class FaultTables:
         regions = []
         for region in self.regions:
             lattices = tuple(
-                replace(lattice, branches=own)
+                replace(lattice, branches=own, kept={})
                 for lattice in region.lattices
                 if (own := tuple(b for b in lattice.branches if b in branches.get(region.name, ())))
             )
@@ -84,6 +87,33 @@ class FaultTables:
             if lattices or direct:
                 regions.append(replace(region, lattices=lattices, direct=direct))
         return replace(self, levels=levels, regions=tuple(regions))
+
+    def keeping(self, grounds: Sites, most_bytes: float) -> "FaultTables":
+        """With the lattices of slow models tabulated on some grounds, as far as they fit."""
+
+        def filled(region: str, lattice: Lattice) -> Lattice:
+            nonlocal most_bytes
+            motion, kept = self.motion(region, lattice.branches), {}
+            if any(branch.gmm.is_slow for branch in lattice.branches):
+                for key, ground, _ in ground_groups(motion.exceedance.model, grounds):
+                    if (size := 4 * lattice.size * self.levels.size) > most_bytes:
+                        break
+                    most_bytes -= size
+                    try:
+                        kept[key] = lattice_chances(
+                            lattice, motion, np.arange(lattice.size), ground
+                        )
+                    except BridgeError:
+                        raise
+                    except InputError:  # perhaps for a row that no rupture has
+                        break
+            return replace(lattice, kept=kept)
+
+        regions = (
+            replace(region, lattices=tuple(filled(region.name, each) for each in region.lattices))
+            for region in self.regions
+        )
+        return replace(self, regions=tuple(regions))
 
     def may_reach(self, directions: Floats) -> Bools:
         """False where a site, given as a unit vector, is surely out of reach."""

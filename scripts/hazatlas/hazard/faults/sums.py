@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints, Reals, Singles
-from hazatlas.core.sites import Sites
+from hazatlas.core.sites import Ground, Sites, ground_arrays
 from hazatlas.hazard.accuracy import Accuracy
 from hazatlas.hazard.faults.lattice import Lattice
 from hazatlas.hazard.faults.motion import Motion, ground_fields
@@ -116,25 +116,31 @@ class LatticeSum:
     def _emit(self, rows: Ints, weights: Singles) -> None:
         """A matrix product on each common ground. On rare ones, each site's own rows singly."""
         rare = np.ones(len(self.sites), dtype=bool)
-        for _, _, members in ground_groups(self.motion.exceedance.model, self.sites):
-            if members.size == len(self.sites):
-                self.out += self._product(rows, weights, members)
-                return
-            if members.size < SITES_WORTH_A_TABLE:
+        for key, ground, members in ground_groups(self.motion.exceedance.model, self.sites):
+            kept = self.lattice.kept.get(key)
+            if kept is None and members.size < min(SITES_WORTH_A_TABLE, len(self.sites)):
                 break
             rare[members] = False
-            own = weights[:, members]
-            used = own.any(axis=1)
-            self.out[members] += self._product(rows[used], own[used], members)
-        others = np.flatnonzero(rare)
+            some = slice(None) if members.size == len(self.sites) else members
+            own = weights[:, some]
+            used = some if isinstance(some, slice) else own.any(axis=1)
+            if kept is None:
+                table = lattice_chances(self.lattice, self.motion, rows[used], ground)
+            else:
+                table = kept[rows[used]]
+            self.out[some] += (own[used].T @ table).reshape(-1, *self.out.shape[1:])
+        if not (others := np.flatnonzero(rare)).size:
+            return
         slot, site = np.nonzero(weights[:, others] > 0)
         site = others[site]
         fields = self.lattice.fields(rows[slot]) | ground_fields(self.sites, site)
         self.motion.add(fields, weights[slot, site], site, self.out)
 
-    def _product(self, rows: Ints, weights: Singles, members: Ints) -> Singles:
-        shape = self.out.shape[1:]
-        table = np.zeros((rows.size, *shape), dtype=np.float32)
-        fields = self.lattice.fields(rows) | ground_fields(self.sites.take(members[:1]), members)
-        self.motion.add(fields, np.ones(rows.size), np.arange(rows.size), table)
-        return (weights.T @ table.reshape(rows.size, self.out[0].size)).reshape(-1, *shape)
+
+def lattice_chances(lattice: Lattice, motion: Motion, rows: Ints, ground: Ground) -> Singles:
+    """The chances of exceedance [row, imt * level] of some rows, on one ground."""
+    levels = motion.exceedance.levels
+    table = np.zeros((rows.size, *levels.shape), dtype=np.float32)
+    fields = lattice.fields(rows) | ground_arrays(ground)
+    motion.add(fields, np.ones(rows.size), np.arange(rows.size), table)
+    return table.reshape(rows.size, levels.size)
