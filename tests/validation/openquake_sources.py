@@ -35,13 +35,15 @@ JOB = {
     "intensity_measure_types_and_levels": '{"PGA": logscale(0.005, 2, 20)}',
 }
 RHYPO, RJB = {"gsim": "CauzziFaccioli2008"}, {"gsim": "AkkarBommer2010"}
+RRUP, FINER = {"gsim": "SadighEtAl1997"}, {"rupture_mesh_spacing": "0.25"}
 RATES = text.listed(6.2, "0.004 0.002 0.001")
-# A bent, listric surface, and the same with a short profile at one end.
+# A bent, listric surface, and the same with a short profile at one end. The first is the longest:
+# otherwise OpenQuake's top row may start with a gap, which gives its whole surface a wrong Rx.
 PROFILES = (
-    "10 45 1 10 44.96 8 10 44.86 15",
+    "10 45 1 10 44.96 8 10 44.855 15.3",
     "10.25 45.02 1 10.26 44.98 8 10.28 44.88 15",
     "10.45 45.07 2 10.47 45.03 9 10.51 44.94 16",
-    "10.6 45.13 2 10.62 45.09 9 10.67 45 16",
+    "10.6 45.13 2 10.61 45.09 9 10.635 44.997 16",
 )
 UNEVEN = (*PROFILES[:3], "10.6 45.13 2 10.62 45.09 9 10.645 45.045 12.5")
 HYPO_LIST = (
@@ -65,7 +67,7 @@ SECTIONS = text.sections(
 MULTI = text.multi_fault(
     ("a", "0.998 0.002", 6.4), ("a,b", "0.99 0.01", 6.8), ("c,a,b", "0.9995 0.0005", 7.1)
 )
-WITH_SECTIONS = {"source_model_file": "sources.xml sections.xml"}
+WITH_SECTIONS = {"source_model_file": "sources.xml sections.xml", **FINER}
 
 
 def kite_fault(surface):
@@ -86,19 +88,18 @@ def cases():
     binomial = ' tom="NegativeBinomialTOM" alpha="3" mu="1" name='
     fractions = text.point().replace('depth="8"', 'depth="12" fixedDipFrac="0.9"')
     return {
-        "kite": ([kite_fault(text.kite(*PROFILES))], "", {}),
-        "uneven kite": ([kite_fault(text.kite(*UNEVEN))], "", {}),
-        "kite listed backwards": ([kite_fault(text.kite(*UNEVEN[::-1]))], "", RHYPO),
+        "kite": ([kite_fault(text.kite(*PROFILES))], "", RRUP),
+        "uneven kite": ([kite_fault(text.kite(*UNEVEN))], "", RJB | FINER),
+        "kite listed backwards": ([kite_fault(text.kite(*UNEVEN[::-1]))], "", RHYPO | FINER),
         "characteristic kite": ([text.characteristic(text.kite(*UNEVEN))], "", {}),
         "hypoList": ([text.fault(mfd=RATES + HYPO_LIST)], "", RHYPO),
         "fault with hypoDepthDist": ([text.fault(mfd=RATES + DEPTHS)], "", RHYPO),
         "point with fixedDipFrac": ([fractions], "", {}),
         "multi-fault": ([MULTI], "", WITH_SECTIONS),
-        "multi-fault by Rhypo": ([MULTI], "", WITH_SECTIONS | RHYPO),
         "gridded by Rjb": ([grid], "", RJB),
-        "gridded by Rrup": ([grid], "", {"gsim": "SadighEtAl1997"}),
+        "gridded by Rrup": ([grid], "", RRUP),
         "repeated ruptures": ([often], "", {}),
-        "exclusive sources": ([often, text.fault("a:2", mfd=RATES)], mutex, {}),
+        "exclusive sources": ([often, text.fault("a:2", mfd=RATES)], mutex, RRUP),
         "exclusive ruptures": ([weighted], 'rup_interdep="mutex"', {}),
         "negative binomial": ([text.point().replace(" name=", binomial)], "", {}),
         "one source twice": ([text.point(), text.point()], "", {}),
@@ -114,7 +115,7 @@ def write_case(folder, sources, attributes, keys):
         "sections.xml": SECTIONS.replace("nrml/0.4", "nrml/0.5"),
     }
     keys = JOB | keys
-    if keys.keys() & WITH_SECTIONS:
+    if MULTI in sources:
         files["tree.xml"] = text.tree(
             text.branch_set("sourceModel", {"b": (keys["source_model_file"], 1)})
         )

@@ -41,8 +41,8 @@ def check_poisson(sources: Iterable[Source]) -> None:
     if groups := [source.id for source in sources if isinstance(source, NonPoissonGroup)]:
         raise InputError(
             f"The source {groups[0]} is not a Poisson process, so its hazard has no shares by "
-            "rupture. Disaggregation and conditional spectra are not supported for this model: "
-            "leave them out, or give the source annual rates."
+            "rupture. Disaggregation is refused, and with it site reports and stochastic motions. "
+            "Leave them out, or give the source annual rates."
         )
 
 

@@ -10,6 +10,7 @@ from hazatlas.config.soil import SoilMapSettings
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.gmm.base import GroundMotionModel
+from hazatlas.hazard.routes import check_poisson
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.products.ec8.sampling import shortfall
 from hazatlas.readers.curves.rock import find_rock_curves
@@ -39,6 +40,8 @@ def check(config: Config, model: HazardModel) -> None:
     if soil.map:
         _check_map(config, soil.map, model, spectrum)
     if analysed := sites + (map_sites(config) if soil.map and soil.map.level == 3 else []):
+        if not soil.records:  # stochastic motions come from a disaggregation
+            check_poisson(model.sources)
         load_records(soil, config.tables)
         name_unused_profiles(soil, config.tables, {site.profile.name for site in analysed})
 

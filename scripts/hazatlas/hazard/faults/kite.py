@@ -14,6 +14,7 @@ from hazatlas.core.arrays import Floats
 from hazatlas.hazard.faults.surface import Mesh, dips_left, distances_along
 
 _ALIKE = 0.01  # lengths that differ by less than this share are equal, as on any practical mesh
+_SAME_KM = 0.02
 _ROWS, _COLUMNS = 33, 257
 _TRIAL_TOPS, _KNOTS_DOWN = 33, 9
 
@@ -23,7 +24,7 @@ class Kite:
 
     def __init__(self, profiles: Sequence[Floats]) -> None:
         widths = np.array([distances_along(profile)[-1] for profile in profiles])
-        longest = int(np.argmax(widths >= (1 - _ALIKE) * widths.max()))
+        longest = int(np.argmax(widths >= widths.max() - _SAME_KM))
         if dips_left(*(np.array([each[end] for each in profiles]) for end in (0, -1))):
             profiles, widths, longest = profiles[::-1], widths[::-1], len(widths) - 1 - longest
         self.profiles = profiles

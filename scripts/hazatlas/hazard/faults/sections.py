@@ -1,8 +1,8 @@
 """Ruptures that break whole sections, measured as OpenQuake measures them.
 
 Each section is measured once. A rupture takes the least of its sections' distances, and the mean
-of their dips, tops and widths by area. Rx and Ry0 come from the generalised coordinates (GC2) of
-Spudich & Chiou (2015), in which each piece of the top edges weighs its integral of 1/r^2.
+of their dips, tops and widths by area. Where sections join, Rx and Ry0 come from the generalised
+coordinates (GC2), in which each piece of the top edges weighs its integral of 1/r^2.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,6 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 import shapely
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hazatlas.core.arrays import Floats, Ints, Reals, Singles
 from hazatlas.core.constants import EARTH_RADIUS_KM
@@ -25,20 +26,20 @@ from hazatlas.hazard.faults.distances import (
 )
 from hazatlas.hazard.faults.frame import place
 from hazatlas.hazard.faults.geometry import Events, meshes_of
-from hazatlas.hazard.faults.surface import distances_along
+from hazatlas.hazard.faults.surface import Mesh, distances_along
 from hazatlas.model.sources import (
-    ComplexSurface,
     Fault,
     GriddedSurface,
+    KiteSurface,
     RuptureList,
     RuptureTable,
-    SimpleSurface,
     Surface,
     sections_of,
 )
 
 UNKNOWN_ON_GRIDS = frozenset({"rx", "ry0", "width"})
-_ON_TRACE_KM = 1e-4  # keeps the GC2 weights finite on a top edge
+_LEAST_GAP_KM = 1e-4  # keeps the GC2 weights finite on a top edge
+_ON_EDGE_KM = 0.1  # as in OpenQuake, a site this near a top edge is on it, and not on the footwall
 _PAIRS_AT_ONCE = 200_000  # of a rupture's section and a site
 _SECTIONS_KEPT = 4096
 _GAP = 3.0  # on a grid, a triangle this many times the usual size spans a gap or a bay
@@ -54,7 +55,7 @@ class Section:
     middle: Floats
     area: float
     size: tuple[float, float, float]  # dip in degrees, ztor and width
-    strike: float | None = None  # radians; set where Rx and Ry0 are those of a single fault
+    strike: float | None = None  # radians; set if it always breaks alone, when it needs no GC2
 
     def distances(self, depths: float, sites: Floats) -> Floats:
         """Rrup if `depths` is 1, and Rjb if it is 0."""
@@ -73,9 +74,10 @@ class Section:
         unit_east, unit_north = steps.T / lengths
         east, north = np.moveaxis(sites[:, None] - self.top[:-1], -1, 0)
         along, across = east * unit_east + north * unit_north, east * unit_north - north * unit_east
-        gap = np.maximum(np.abs(across), _ON_TRACE_KM)
+        gap = np.maximum(np.abs(across), _LEAST_GAP_KM)
         weights = np.arctan2(lengths * gap, gap**2 + along * (along - lengths)) / gap
-        total = weights.sum(axis=1)
+        total, beyond = weights.sum(axis=1), np.abs(along - along.clip(0, lengths))
+        across[(np.maximum(gap, beyond) < _ON_EDGE_KM).any(axis=1)] = 0
         means = ((weights * each).sum(axis=1) / total for each in (across, along + before[:-1]))
         return np.column_stack([*means, total])
 
@@ -86,7 +88,7 @@ class Section:
         if "rjb" in inputs:
             out[1] = self.distances(0.0, sites)
         if self.strike is not None:
-            (patch,), (x, y) = self.patches, _lanes(sites)
+            patch, (x, y) = np.insert(self.top, 2, 0, axis=1)[None], _lanes(sites)
             rx, ry0 = np.empty_like(x), np.empty_like(x)
             rx_distance(patch, patch.shape[1], x, y, rx)
             ry0_distance(patch, patch.shape[1], self.strike, x, y, ry0)
@@ -149,7 +151,6 @@ class SectionedFault:
 
 def sectioned_fault(fault: Fault, axes: Floats, accuracy: Accuracy) -> SectionedFault:
     """A list of ruptures, or a characteristic fault whose sections all break at every magnitude."""
-    sections = tuple(_section(each, axes, accuracy) for each in sections_of(fault.surface))
     if isinstance(fault, RuptureList):
         table = fault.table.take(fault.counted)
         rates = fault.rates[np.searchsorted(fault.magnitudes, table.mags)]
@@ -157,6 +158,11 @@ def sectioned_fault(fault: Fault, axes: Floats, accuracy: Accuracy) -> Sectioned
     else:
         table, rates = RuptureTable.of_whole(fault), fault.rates
     first, own = np.cumsum(table.counts) - table.counts, table.sections
+    joined = set(own[(table.counts > 1).repeat(table.counts)].tolist())
+    sections = tuple(
+        _section(surface, axes, accuracy, alone=index not in joined)
+        for index, surface in enumerate(sections_of(fault.surface))
+    )
     areas = np.array([section.area for section in sections])[own, None]
     sizes = np.add.reduceat(areas * np.array([section.size for section in sections])[own], first)
     hypocentres = place(axes, table.hypocentres)
@@ -173,7 +179,7 @@ def sectioned_fault(fault: Fault, axes: Floats, accuracy: Accuracy) -> Sectioned
     )
 
 
-def _section(surface: Surface, axes: Floats, accuracy: Accuracy) -> Section:
+def _section(surface: Surface, axes: Floats, accuracy: Accuracy, *, alone: bool) -> Section:
     if isinstance(surface, GriddedSurface):
         points = place(axes, surface.points)
         middle = points.mean(axis=0)
@@ -185,21 +191,34 @@ def _section(surface: Surface, axes: Floats, accuracy: Accuracy) -> Section:
     meshes = meshes_of(surface, axes, accuracy)
     patches = tuple(np.ascontiguousarray(mesh.points) for mesh in meshes)
     dips, strikes, tops, widths = np.array([describe(p, *p.shape[:2]) for p in patches]).T
-    areas, lengths = np.array(
-        [(mesh.area, distances_along(mesh.points[0])[-1]) for mesh in meshes]
-    ).T
-    beyond = np.cumsum(lengths) - lengths.sum() / 2
-    at = int(np.argmax(beyond >= 0))
-    share = 1 - beyond[at] / lengths[at]
+    areas, lengths = np.array([(mesh.area, mesh.length) for mesh in meshes]).T
+    strike = float(np.arctan2(areas @ np.sin(strikes), areas @ np.cos(strikes)))
+    if isinstance(surface, KiteSurface):
+        middle = _near_centroid(meshes)
+    else:
+        middle = np.array(point_at(meshes[0].along, meshes[0].down, patches[0], 0.5, 0.5))
     return Section(
         patches=patches,
         points=np.concatenate([patch.reshape(-1, 3) for patch in patches]),
         top=np.concatenate([patches[0][0, :1], *(patch[0, 1:] for patch in patches)])[:, :2],
-        middle=np.array(point_at(meshes[at].along, meshes[at].down, patches[at], share, 0.5)),
+        middle=middle,
         area=areas.sum(),
         size=(np.degrees(dips @ areas / areas.sum()), tops.min(), widths @ lengths / lengths.sum()),
-        strike=strikes[0] if isinstance(surface, SimpleSurface | ComplexSurface) else None,
+        strike=strike if alone else None,
     )
+
+
+def _near_centroid(meshes: list[Mesh]) -> Floats:
+    """The point of a surface that is nearest to its centroid, with each cell taken as flat."""
+    grids = [sliding_window_view(mesh.points, (2, 2), axis=(0, 1)) for mesh in meshes]
+    cells = np.concatenate([grid.reshape(-1, 3, 2, 2) for grid in grids])
+    centres = cells.mean(axis=(2, 3))
+    sides = np.stack([np.diff(cells, axis=axis).mean(axis=(2, 3)) for axis in (2, 3)], axis=-1)
+    areas = np.linalg.norm(np.cross(sides[..., 0], sides[..., 1]), axis=1)
+    centroid = np.average(centres, axis=0, weights=areas)
+    shares = (np.linalg.pinv(sides) @ (centroid - centres)[..., None]).clip(-0.5, 0.5)
+    nearest = centres + (sides @ shares)[..., 0]
+    return nearest[np.linalg.norm(nearest - centroid, axis=1).argmin()]
 
 
 def _middles(sections: tuple[Section, ...], table: RuptureTable, first: Ints) -> Floats:

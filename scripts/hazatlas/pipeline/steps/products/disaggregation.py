@@ -12,6 +12,7 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.disaggregation.sums import disaggregate_sites
+from hazatlas.hazard.routes import check_poisson
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.outputs.layers import Layer, MapFigure
 from hazatlas.products.ec8.spectrum_type import spectrum_type, type_2_limit
@@ -79,7 +80,8 @@ def needed_imts(config: Config, spectrum: tuple[Imt, ...]) -> tuple[Imt, ...]:
 
 
 def check(config: Config, model: HazardModel, spectrum: tuple[Imt, ...]) -> None:
-    """Refuse a soil map, whose thresholds the model's own ruptures do not explain."""
+    """Refuse thresholds that a sum over the model's own ruptures does not explain."""
+    check_poisson(model.sources)
     if config.soil.map_note:
         raise InputError(
             "Disaggregation needs the model's own ground, not a soil map. Make it in a run "
