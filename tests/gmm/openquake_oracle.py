@@ -1,7 +1,7 @@
 """OpenQuake's own answers, by its ContextMaker and with no bridge. Its Python runs this file.
 
 A question is a JSON file of `models`, each with its measures, and `columns` of inputs. The
-answer holds [(ln median, sigma), imt, scenario] for each, or null where OpenQuake fails.
+answer holds [(ln median, sigma), imt, scenario] for each, and NaN where OpenQuake fails.
 """
 
 import json
@@ -28,7 +28,7 @@ def openquake_motions(python, models, columns, folder="", convert=False):
         path.write_text(json.dumps(question))
         environment = os.environ | {"CI": "1", "NUMBA_DISABLE_JIT": "1"}
         subprocess.run([python, "-E", __file__, path], env=environment, check=True)
-        return [each and np.array(each) for each in json.loads(path.read_text())]
+        return [np.array(each) for each in json.loads(path.read_text())]
 
 
 def _motion(text, imts, columns, folder, convert):
@@ -42,19 +42,18 @@ def _motion(text, imts, columns, folder, convert):
         context = maker.new_ctx(1)
         for name in columns.keys() & set(context.dtype.names):
             context[name] = columns[name][row]
-        rows.append(maker.get_mean_stds([context])[:2, 0, :, 0])
+        try:
+            rows.append(maker.get_mean_stds([context])[:2, 0, :, 0])
+        except Exception:
+            rows.append(np.full((2, len(imts)), np.nan))
     return np.stack(rows, axis=-1).tolist()
 
 
 def _answer(path):
     warnings.simplefilter("ignore")
-    question, answers = json.loads(path.read_text()), []
-    for text, imts in question.pop("models"):
-        try:
-            answers.append(_motion(text, imts, **question))
-        except Exception:
-            answers.append(None)
-    path.write_text(json.dumps(answers))
+    question = json.loads(path.read_text())
+    models = question.pop("models")
+    path.write_text(json.dumps([_motion(text, imts, **question) for text, imts in models]))
 
 
 if __name__ == "__main__":

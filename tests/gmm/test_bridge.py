@@ -16,6 +16,7 @@ from scipy.stats import norm
 from gmm.openquake_oracle import openquake_motions
 from gmm.varied_scenarios import varied_scenarios
 from hazard.examples import IMTS, SQUARE, model_of, sites_at, zone
+from hazard.faults import examples as faults
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import PGA, PGV, Imt
 from hazatlas.gmm.base import Scenario
@@ -74,6 +75,7 @@ def test_values_equal_openquakes_own(openquake):
         "AbrahamsonEtAl2015SSlab": (Imt(1.0),),  # back-arc
         "KothaEtAl2020ESHM20SlopeGeology": (PGA,),  # a class in words
         "BooreEtAl2014NSHMPUpper": (PGA,),  # an alias
+        "CanadaSHM6_ActiveCrust_ChiouYoungs2014": (PGA,),  # fails on a mix of grounds
         "[BooreEtAl2014]\nregion = 'CAL'": (Imt(2.0),),  # our name, with an argument
         "[ModifiableGMPE]\ngmpe.AkkarEtAlRjb2014 = {}\n"
         "set_scale_median_scalar.scaling_factor = 1.2": (PGA,),
@@ -202,6 +204,14 @@ def test_a_measure_that_the_model_lacks_is_refused(imt, message):
 def test_an_unknown_site_parameter_is_refused():
     with pytest.raises(InputError, match="needs xvf"):
         one("BCHydroESHM20SSlab").ln_median_and_sigma(replace(SCENARIO, xvf=np.nan), [PGA])
+
+
+def test_a_model_that_refuses_one_class_of_ground_serves_the_others():
+    model = faults.model_of(faults.FAULTS["short"], gmms=["TusaLanger2016RepiBA08SE"])
+    sites = faults.sites_around("short")
+    assert compute_curves(model, sites, IMTS).rates.any()
+    with pytest.raises(InputError, match=r"TusaLanger2016RepiBA08SE fails .* class C"):
+        compute_curves(model, sites.with_ground(vs30=np.full(len(sites), 250.0)), IMTS)
 
 
 def test_text_is_never_run(tmp_path):

@@ -16,6 +16,7 @@ import numpy as np
 
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
+from hazatlas.gmm.base import OutOfRange
 from hazatlas.gmm.bridge.models import bridged_models
 from hazatlas.gmm.bridge.process import ask, openquake_python, openquake_version
 from hazatlas.model.scaling import rupture_area
@@ -26,7 +27,7 @@ from gmm.varied_scenarios import varied_scenarios
 
 LEAST_SERVED = 0.85
 MEASURES = """PGA SA(0.2) SA(1.0) SA(3.0) PGV PGD AvgSA(1.0) Sa_avg2(1.0) IA CAV FIV3(1.0)
-SDi(1.0,2.0) RSD595 EAS(1.0) FAS(1.0) DRVT(1.0)"""
+SDi(1.0,2.0) RSD575 RSD595 EAS(1.0) FAS(1.0) DRVT(1.0)"""
 
 
 def measures_of(gmm):
@@ -40,6 +41,17 @@ def measures_of(gmm):
     if not found:
         raise first or InputError(f"gives only {', '.join(sorted(gmm.measures))}")
     return found
+
+
+def within_range(gmm, scenario, imts):
+    """[(ln median, sigma), imt, scenario], and NaN for a scenario that the model refuses."""
+    with suppress(OutOfRange):
+        return np.array(gmm.ln_median_and_sigma(scenario, imts))
+    motion = np.full((2, len(imts), *scenario.shape), np.nan)
+    for row in range(motion.shape[2]):
+        with suppress(OutOfRange):
+            motion[..., [row]] = gmm.ln_median_and_sigma(scenario.take([row], scenario.shape), imts)
+    return motion
 
 
 def reason(error):
@@ -61,7 +73,7 @@ def main():
         try:
             (gmm, _), *others = bridged_models(name, {}, Path())
             imts = measures_of(gmm)
-            motion = np.array(gmm.ln_median_and_sigma(scenario, imts))
+            motion = within_range(gmm, scenario, imts)
         except InputError as error:
             refused[reason(error)].append(name)
             continue
@@ -73,7 +85,7 @@ def main():
     answers = openquake_motions(openquake_python(), asked, columns)
     unchecked, wrong = [], []
     for (name, (_, motion)), answer in zip(served.items(), answers, strict=True):
-        if answer is None:
+        if np.isnan(answer).all():
             unchecked.append(name)
         elif not np.allclose(motion, answer, rtol=0, atol=1e-5, equal_nan=True):
             wrong.append(name)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
@@ -11,9 +11,15 @@ import numpy as np
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
-from hazatlas.core.sites import GroundArrays
+from hazatlas.core.sites import Ground, GroundArrays
 
 MagnitudeScale = Literal["Mw", "Ms"]
+# Stands for the infinite ln median of a model with a pole at distance 0: every level is exceeded.
+LN_CERTAIN = 100.0
+
+
+class OutOfRange(InputError):
+    """A model refuses some scenarios, such as a class of ground that it has no term for."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +87,17 @@ class GroundMotionModel(ABC):
     def files(self) -> tuple[Path, ...]:
         """The user's files that it reads, on which results depend."""
         return ()
+
+    def nearest_magnitude(self, magnitude: float) -> float:
+        """Within its range, since a table gives nothing below that."""
+        return float(np.clip(magnitude, *self.valid_range.get("mag", (0.0, 10.0))))
+
+    def typical_scenario(self, ground: Ground) -> Scenario:
+        """One rupture at which to probe it, with every field set."""
+        values = {"mag": self.nearest_magnitude(7.0), "rake": 90.0, "dip": 45.0, "ztor": 2.0}
+        values |= {"width": 20.0, "hypo_depth": 9.0, "rjb": 16.0, "rrup": 23.0, "rx": 30.0}
+        values |= {"ry0": 0.0, "rhypo": 25.0, "repi": 23.0, **asdict(ground.for_probing())}
+        return Scenario(**{name: np.array([value]) for name, value in values.items()})
 
     def check_imt(self, imt: Imt) -> None:  # noqa: B027
         """Raise InputError where the model cannot give `imt`."""

@@ -35,6 +35,7 @@ class Accuracy:
     step_points: int  # the same on a fault with one or two magnitudes
     distance_step: float  # of the lattice, in ln(1 + distance / 4 km)
     depth_step_km: float
+    depth_error: float  # above this, that step is halved
     median_step: float  # of the bins of ground motion, in ln units
     sigma_step: float
 
@@ -62,6 +63,7 @@ STANDARD = Accuracy(
     step_points=4181,
     distance_step=0.04,
     depth_step_km=5.0,
+    depth_error=0.008,
     median_step=0.05,
     sigma_step=0.01,
 )
@@ -83,6 +85,7 @@ FINE = Accuracy(
     step_points=10946,
     distance_step=0.015,
     depth_step_km=2.0,
+    depth_error=0.002,
     median_step=0.02,
     sigma_step=0.005,
 )

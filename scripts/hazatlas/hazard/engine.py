@@ -40,7 +40,7 @@ class Tables:
 def compute_curves(
     model: HazardModel, sites: Sites, imts: Sequence[Imt | str], levels: ArrayLike | None = None
 ) -> Curves:
-    """Mean hazard curves. `levels` in g are [imt, level], or one row for all; by default ours."""
+    """Mean hazard curves. `levels` are [imt, level], or one row for all; by default ours."""
     imts = as_imts(imts)
     levels = choose_levels(model, imts) if levels is None else levels
     return hazard_curves(build_tables(model, imts, levels, sites), sites)

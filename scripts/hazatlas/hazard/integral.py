@@ -28,7 +28,7 @@ _SITES_AT_ONCE = 512
 
 
 def integrate(model: HazardModel, sites: Sites, imts: Sequence[Imt], levels: Floats) -> Floats:
-    """Annual rates of exceedance [site, imt, level], at `levels` [imt, level] in g."""
+    """Annual rates of exceedance [site, imt, level], at `levels` [imt, level]."""
     rates = np.zeros((len(sites), *levels.shape))
     for source in model.sources:
         weights = np.array([branch.weights(imts) for branch in model.branches[source.region]])

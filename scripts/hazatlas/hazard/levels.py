@@ -10,6 +10,7 @@ import numpy as np
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
+from hazatlas.gmm.base import LN_CERTAIN, OutOfRange
 from hazatlas.hazard.accuracy import Accuracy
 from hazatlas.hazard.rectangles import Rectangles, rectangles_of, scenario_at
 from hazatlas.model.hazard_model import HazardModel
@@ -77,11 +78,17 @@ def _ln_range(model: HazardModel, region: str, ruptures: Rectangles, imts: Seque
         ground = replace(model.ground, vs30=vs30).for_probing()
         scenario = scenario_at(columns, repi, columns.strike + 90, ground)
         low = typical = np.zeros(len(imts))
-        for branch in model.branches[region]:
-            ln_median, sigma = branch.motion(scenario, imts)
+        try:
+            motions = [branch.motion(scenario, imts) for branch in model.branches[region]]
+        except OutOfRange:
+            if vs30 == model.ground.vs30:
+                raise
+            continue  # no site can stand on this ground
+        for branch, (ln_median, sigma) in zip(model.branches[region], motions, strict=True):
             weights = branch.weights(imts)
             # Weighting by the squared motion moves the normal's peak up by 2 sigma.
             highest = ln_median + np.minimum(cut, 3.7 + 2 * sigma) * sigma + FINEST_STEP
+            highest[ln_median >= LN_CERTAIN] = -np.inf
             high = np.maximum(high, np.where(weights, highest.max(axis=(1, 2)), -np.inf))
             low = low + weights * (ln_median - min(cut, 2.25) * sigma).min(axis=(1, 2))
             own_lowest = (ln_median - min(cut, 3.0) * sigma).min(axis=(1, 2))

@@ -6,18 +6,18 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
 from hazatlas.core.fingerprint import file_digest
-from hazatlas.core.measures import PGA, Imt
-from hazatlas.core.sites import ORDINARY_ROCK, SITE_PARAMETERS, ground_arrays
+from hazatlas.core.measures import PGA, PGV, Imt
+from hazatlas.core.sites import ORDINARY_ROCK, SITE_PARAMETERS
 from hazatlas.gmm import terms
-from hazatlas.gmm.base import GroundMotionModel, Scenario
+from hazatlas.gmm.base import LN_CERTAIN, GroundMotionModel, OutOfRange, Scenario
 from hazatlas.gmm.bridge.process import BridgeError, Refusal, ask, openquake_version
 
 _VALUES_A_REQUEST = 500_000  # scenarios times measures, which bounds the far end's time and memory
@@ -48,6 +48,7 @@ class BridgedModel(GroundMotionModel):
     has_tau: bool
     their_inputs: frozenset[str]
     measures: frozenset[str]  # the kinds that it declares; none where it does not say
+    magnitudes: tuple[float, ...]  # the first and last of its table, if it is one
     toml: str
     folder: str  # that its files are relative to; empty if it names none
     paths: tuple[str, ...]
@@ -64,7 +65,8 @@ class BridgedModel(GroundMotionModel):
 
     @property
     def valid_range(self) -> Mapping[str, tuple[float, float]]:  # type: ignore[override]
-        return {}  # OpenQuake's models state none
+        # OpenQuake's equations state none.
+        return {"mag": (self.magnitudes[0], self.magnitudes[1])} if self.magnitudes else {}
 
     @property
     def splits_sigma(self) -> bool:
@@ -102,7 +104,7 @@ class BridgedModel(GroundMotionModel):
         try:
             first, second = self.pair(scenario, imts, split)
         except Refusal as error:
-            raise InputError(
+            raise OutOfRange(
                 f"{self.name} fails in OpenQuake ({error}). Keep the sources and sites within "
                 "its range, or take another model."
             ) from None
@@ -136,6 +138,7 @@ class BridgedModel(GroundMotionModel):
                 words=words,
                 split=split,
             )[1]["pair"]
+        np.clip(found, -LN_CERTAIN, LN_CERTAIN, out=found)
         return np.broadcast_to(found.reshape(2, len(imts), *shape), (2, len(imts), *scenario.shape))
 
     def _columns(self, scenario: Scenario) -> dict[str, Floats]:
@@ -200,6 +203,7 @@ def bridged_models(
             has_tau=part["splits_sigma"],
             their_inputs=frozenset(part["inputs"]),
             measures=frozenset(part["measures"]),
+            magnitudes=tuple(part["magnitudes"]),
             toml=stated["toml"],
             folder=place,
             paths=tuple(stated["files"]),
@@ -226,8 +230,8 @@ def _with_all_inputs(model: BridgedModel) -> BridgedModel:
             f"{model.name} needs {', '.join(lacking)}, which hazatlas cannot give a model. "
             "Take another model."
         )
-    imt = PGA if "PGA" in model.measures else Imt(1.0)
-    found = _UNDECLARED.search(_trial(model, imt))
+    own = (imt for imt in (PGA, Imt(1.0), PGV) if imt.kind in (model.measures or {imt.kind}))
+    found = _UNDECLARED.search(" ".join(_trial(model, imt) for imt in islice(own, 1)))
     if not found or found[1] in model.their_inputs:
         return model
     return _with_all_inputs(replace(model, their_inputs=model.their_inputs | {found[1]}))
@@ -241,19 +245,10 @@ def _why_not(model: BridgedModel, imt: Imt) -> str:
 
 
 def _trial(model: BridgedModel, imt: Imt) -> str:
-    """What goes wrong for a typical rupture, if anything. A table may lack some magnitudes."""
-    typical: dict[str, Any] = {"rake": 90, "dip": 45, "ztor": 5, "width": 20, "hypo_depth": 15}
-    typical |= {"rjb": 40, "rrup": 47, "rx": 54, "ry0": 0, "rhypo": 50, "repi": 47}
-    typical |= ground_arrays(ORDINARY_ROCK)
-    reasons = []
-    for magnitude in (6.5, 8.0, 5.0, 3.0):
-        try:
-            pair = model.pair(Scenario(mag=np.full(2, magnitude), **typical), [imt])
-        except Refusal as error:
-            period = str(error) == f"KeyError: {imt}"
-            reasons.append("it is not in its table" if period else f"OpenQuake says {error}")
-            continue
-        if np.isfinite(pair).all() and pair.any():
-            return ""
-        reasons.append("OpenQuake gives no value")
-    return reasons[0]
+    """What goes wrong for a typical rupture, if anything."""
+    try:
+        pair = model.pair(model.typical_scenario(ORDINARY_ROCK), [imt])
+    except Refusal as error:
+        period = str(error) == f"KeyError: {imt}"
+        return "it is not in its table" if period else f"OpenQuake says {error}"
+    return "" if np.isfinite(pair).all() and pair.any() else "OpenQuake gives no value"

@@ -73,6 +73,22 @@ def _parts_of(gsim: Any) -> list[_Part]:
     return [_Part(gsim)]
 
 
+def _compute(gsim: Any, shift: float, table: Any, measures: list[Any], out: Any) -> None:
+    """Fill in `out` [4, imt, scenario], for scenarios of one magnitude in the order of Vs30."""
+    try:
+        adjustment = gsim.compute(table.copy(), measures, *out)
+    except Exception:
+        # Some models fail on a mix of grounds, though they serve each.
+        steps = np.flatnonzero(np.diff(table.vs30)) + 1 if "vs30" in table.dtype.names else []
+        if not len(steps):
+            raise
+        out[:], middle = 0.0, steps[len(steps) // 2]
+        for rows in (slice(middle), slice(middle, None)):
+            _compute(gsim, shift, table[rows], measures, out[:, :, rows])
+    else:
+        out[0] += shift * adjustment if shift else 0.0
+
+
 def _strings(value: Any) -> Iterator[str]:
     if isinstance(value, str):
         yield value
@@ -138,7 +154,7 @@ class _Library:
         }
         columns |= {"mag": np.round(arrays["mag"], 3), "sids": np.arange(size)}
         magnitudes = np.broadcast_to(columns["mag"], size)
-        order = np.argsort(magnitudes, kind="stable")
+        order = np.lexsort([np.broadcast_to(columns.get("vs30", 0), size), magnitudes])
         table = np.recarray(size, [(name, self._site_types.get(name, float)) for name in columns])
         for name, values in columns.items():
             table[name] = values[order] if values.size == size else values
@@ -149,9 +165,7 @@ class _Library:
         found = np.zeros((4, len(imts), size))
         # OpenQuake's models may assume one magnitude a call.
         for rows in map(slice, starts, [*starts[1:], size]):
-            adjustment = gsim.compute(table[rows], measures, *found[:, :, rows])
-            if shift:
-                found[0, :, rows] += shift * adjustment
+            _compute(gsim, shift, table[rows], measures, found[:, :, rows])
         found[1:] *= widening
         pair = np.empty((2, len(imts), size))
         pair[:, :, order] = found[2:] if split else found[:2]
@@ -182,7 +196,9 @@ class _Library:
         }
         inputs = {"mag", *gsim.REQUIRES_DISTANCES, *gsim.REQUIRES_RUPTURE_PARAMETERS}
         inputs |= {*gsim.REQUIRES_SITES_PARAMETERS}
+        tabled = [member.m_w for member in members if hasattr(member, "m_w")]
         return {
+            "magnitudes": [float(tabled[0][0]), float(tabled[0][-1])] if tabled else [],
             "share": part.share,
             "inputs": sorted(inputs),
             "measures": sorted(

@@ -14,14 +14,17 @@ import numpy as np
 from hazatlas.core.arrays import Floats, Ints, Reals, Singles
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import SITE_PARAMETERS
-from hazatlas.gmm.base import Scenario
+from hazatlas.gmm.base import OutOfRange, Scenario
 from hazatlas.hazard.accuracy import Accuracy
 from hazatlas.hazard.faults.ruptures import FaultSet, Samples
+from hazatlas.hazard.faults.sharpness import JUMP_WIDTH_KM, at_depths, depth_jumps
 from hazatlas.hazard.grounds import GroundKey
 from hazatlas.model.hazard_model import Branch
 
 # Distances are even in ln(1 + distance / KNEE_KM).
 KNEE_KM = 4.0
+# Sharing a rupture between ln medians that differ by d errs in ln level by about this times d^2.
+_MIXING_ERROR, _MOST_HALVINGS = 0.4, 3
 
 
 def lattice_distances(farthest_km: float, step: float) -> Floats:
@@ -44,7 +47,7 @@ class Lattice:
     distances: Floats
     kinds: Floats  # [kind, (mag, rake, hypo_depth)]
     kind_of: Ints  # [event, depth]; one depth only where none of the models uses it
-    least_depth: float
+    depths: Floats  # km
     accuracy: Accuracy
     # The chances of exceedance [row, imt * level] on some grounds, where the models are slow.
     kept: Mapping[GroundKey, Singles] = field(default_factory=dict)
@@ -57,7 +60,10 @@ class Lattice:
     def places(self, ruptures: Samples) -> tuple[Singles, Singles]:
         """The distances and depths of ruptures, in steps of the lattice."""
         steps = distance_places(ruptures[self.measure], self.accuracy.distance_step)
-        return steps, (ruptures["hypo_depth"] - self.least_depth) / self.accuracy.depth_step_km
+        if self.depths.size == 1:
+            return steps, np.zeros_like(steps)
+        depths = np.interp(ruptures["hypo_depth"], self.depths, np.arange(self.depths.size))
+        return steps, depths.astype(np.float32)
 
     def fields(self, rows: Ints) -> dict[str, Floats]:
         """The scenarios of some rows."""
@@ -82,24 +88,44 @@ def build_lattice(
     )
     distances = lattice_distances(farthest, distance_step)
     steps = np.arange(depths.min() // depth_step, depths.max() // depth_step + 2)
-    if not any("hypo_depth" in branch.gmm.inputs for branch in branches):
-        steps = steps[:1]
+    if any("hypo_depth" in branch.gmm.inputs for branch in branches):
+        nodes = _depth_nodes(depth_step * steps, branches, imts, accuracy)
+    else:
+        nodes = depth_step * steps[:1]
 
     pairs, pair_of = _distinct_rows(np.column_stack([faults.magnitudes, faults.rakes]))
     events = np.column_stack([faults.magnitudes[pairs], faults.rakes[pairs]])
-    candidates = np.column_stack(
-        [events.repeat(steps.size, axis=0), np.tile(depth_step * steps, len(events))]
-    )
+    candidates = np.column_stack([events.repeat(nodes.size, axis=0), np.tile(nodes, len(events))])
     kinds, kind_of = _distinct_rows(_signatures(candidates, branches, measure, imts))
     return Lattice(
         branches=tuple(branches),
         measure=measure,
         distances=distances,
         kinds=candidates[kinds],
-        kind_of=kind_of.reshape(-1, steps.size)[pair_of],
-        least_depth=float(depth_step * steps[0]),
+        kind_of=kind_of.reshape(-1, nodes.size)[pair_of],
+        depths=nodes,
         accuracy=accuracy,
     )
+
+
+def _depth_nodes(
+    even: Floats, branches: Sequence[Branch], imts: Sequence[Imt], accuracy: Accuracy
+) -> Floats:
+    """Even depths, with more around each jump and wherever a model is steep or bends."""
+    jumps = depth_jumps(branches, imts)[:, None] + [-JUMP_WIDTH_KM, 0, JUMP_WIDTH_KM]
+    nodes = np.union1d(even, jumps.clip(even[0], even[-1]))
+    for _ in range(_MOST_HALVINGS):
+        trials = np.column_stack([nodes[:-1], (nodes[:-1] + nodes[1:]) / 2, nodes[1:]])
+        errors = np.zeros(nodes.size - 1)
+        for branch in branches:
+            upper, middle, lower = branch.motion(at_depths(branch.gmm, trials), imts)[0].T
+            own = np.abs(middle - (upper + lower) / 2) + _MIXING_ERROR * (lower - upper) ** 2
+            errors = np.fmax(errors, own.max(axis=1))
+        coarse = (errors > accuracy.depth_error) & (np.diff(nodes) > 2 * JUMP_WIDTH_KM)
+        if not coarse.any():
+            break
+        nodes = np.union1d(nodes, trials[coarse, 1])
+    return nodes
 
 
 def _signatures(
@@ -118,7 +144,10 @@ def _signatures(
     mixers = np.sqrt(np.arange(2.0, 2 + 6 * len(imts))).reshape(len(imts), 1, 6)
     columns = [mag[:, 0]]
     for branch in branches:
-        motion = branch.motion(probes, imts)
+        try:
+            motion = branch.motion(probes, imts)
+        except OutOfRange:
+            return kinds
         columns += [(values * mixers).sum(axis=(0, 2)) for values in motion]
     return np.column_stack(columns).round(9)
 

@@ -24,6 +24,7 @@ def gauss(fineness: float = 1.0) -> Quadrature:
         sizes=np.array([len(rule) for rule in rules]),
         points=np.array([np.resize(rule, (4, 2)) for rule in rules]),
         spans=np.array([(1 / len(along), 1 / len(down)) for along, down in choices]),
+        jumps_km=np.empty(0),
     )
 
 

@@ -26,6 +26,7 @@ from hazatlas.hazard.faults.ruptures import FaultSet, build_fault_set, ruptures_
 from hazatlas.hazard.faults.sampling import FIELDS
 from hazatlas.hazard.faults.sharpness import (
     Sharpness,
+    depth_jumps,
     fault_sharpness,
     lattice_distance,
     region_sharpness,
@@ -56,6 +57,7 @@ class RegionTables:
     sharpness: Sharpness
     lattices: tuple[Lattice, ...]
     direct: tuple[Branch, ...]  # evaluated at every sampled rupture
+    jumps_km: Floats  # hypocentral depths at which some branch jumps
 
 
 @dataclass(frozen=True)
@@ -132,13 +134,14 @@ def build_fault_tables(
     regions, accuracy = [], Accuracy.of(model)
     for name, faults in _by_region(model).items():
         usual = region_sharpness(model, name, imts)
+        jumps = depth_jumps(model.branches[name], imts)
         groups: dict[Sharpness, list[Fault]] = {}
         for fault in faults:
             groups.setdefault(fault_sharpness(fault, usual), []).append(fault)
         for sharpness, group in groups.items():
             if own := build_fault_set(group, model.reach[name], directions, accuracy):
                 routes = _routes(own, model.branches[name], sharpness, imts, accuracy)
-                regions.append(RegionTables(name, own, sharpness, *routes))
+                regions.append(RegionTables(name, own, sharpness, *routes, jumps))
     if not regions:
         return None
     return FaultTables(replace(model, sources=()), tuple(imts), levels, tuple(regions))
@@ -161,8 +164,9 @@ def fault_ruptures(source: Fault, model: HazardModel, sites: Sites) -> Iterator[
     faults = build_fault_set([source], model.reach[source.region], directions, accuracy)
     if faults is None:
         return
+    jumps = depth_jumps(model.branches[source.region], model.imts)
     # With no spans a rupture is wholly in reach or out of it.
-    quadrature = gauss(accuracy.listing_fineness)._replace(spans=np.zeros((4, 2)))
+    quadrature = gauss(accuracy.listing_fineness)._replace(spans=np.zeros((4, 2)), jumps_km=jumps)
     reached = np.flatnonzero(faults.may_reach(directions)[0])
     for cluster in clusters(directions, reached, _SCENARIO_CLUSTER_SIZE):
         for batch in ruptures_near(faults, directions[cluster], quadrature, frozenset(FIELDS)):
@@ -213,6 +217,7 @@ def _region_rates(
         sums.append((BinnedSum if smooth else ExactSum)(region.faults, motion, sites, out))
     inputs = frozenset().union(*(each.motion.inputs for each in sums))
     quadrature = quadrature_for(region.sharpness, Accuracy.of(tables.model))
+    quadrature = quadrature._replace(jumps_km=region.jumps_km)
     for ruptures in ruptures_near(region.faults, directions, quadrature, inputs):
         for each in sums:
             each.add(ruptures)

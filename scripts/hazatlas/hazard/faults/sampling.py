@@ -41,6 +41,7 @@ Size = tuple[int, int]  # the rows and columns of a patch
 _RULES = 4
 _HALVE, _FIRST_RULE, _OUT_OF_REACH = 0, 1, _RULES + 1
 _SIDEWAYS = 0.5  # how much travel counts when it is square to the line of sight
+_JUMP_MARGIN_KM = 0.04  # so near its edge, a jump counts as outside a cell
 _LEAST_REACH_KM, _TINY = 1.0, 1e-6  # these keep scales and divisors off zero
 
 
@@ -61,6 +62,7 @@ class Quadrature(NamedTuple):
     sizes: Ints  # [rule]
     points: Floats  # [rule, point, (along, down)] in the unit square, of equal weight
     spans: Floats  # [rule, (along, down)]: the share of the cell that a point stands for
+    jumps_km: Floats  # hypocentral depths at which ground motion jumps, which no cell straddles
 
 
 class Event(NamedTuple):
@@ -127,6 +129,7 @@ class _Sweep(NamedTuple):
     centre: Vector
     envelope: Window
     too_deep: bool  # whether its depth changes so much that every site halves the cell
+    jump_at: float  # the share of the cell that lies up dip of a jump; 0 if it holds none
 
 
 class _Stand(NamedTuple):
@@ -196,7 +199,15 @@ def _move(event: Event, one: Window, other: Window) -> Vector:
 
 
 @kernel(**LEAN)
-def _sweep(event: Event, cell: _Cell, cell_depth_km: float) -> _Sweep:
+def _jump_at(jumps_km: Floats, depth: float, sink: float) -> float:
+    for jump in jumps_km:
+        if 2 * abs(jump - depth) < abs(sink) - _JUMP_MARGIN_KM:
+            return 0.5 + (jump - depth) / sink
+    return 0.0
+
+
+@kernel(**LEAN)
+def _sweep(event: Event, cell: _Cell, limits: Quadrature) -> _Sweep:
     windows, (a, b, da, db, _) = event.windows, cell
     w00, w01 = _window_at(windows, a, b), _window_at(windows, a, b + db)
     w10, w11 = _window_at(windows, a + da, b), _window_at(windows, a + da, b + db)
@@ -204,6 +215,8 @@ def _sweep(event: Event, cell: _Cell, cell_depth_km: float) -> _Sweep:
     move_a = _move(event, _window_at(windows, a, mid_b), _window_at(windows, a + da, mid_b))
     move_b = _move(event, _window_at(windows, mid_a, b), _window_at(windows, mid_a, b + db))
     (_, _, sink_a), (_, _, sink_b) = move_a, move_b
+    u, v = _read(windows, mid_a, mid_b, HYPO_ALONG), _read(windows, mid_a, mid_b, HYPO_DOWN)
+    _, _, depth = point_at(event.along, event.down, event.points, u, v)
     return _Sweep(
         max(_travel(event, w00, w10), _travel(event, w01, w11)),
         max(_travel(event, w00, w01), _travel(event, w10, w11)),
@@ -211,7 +224,8 @@ def _sweep(event: Event, cell: _Cell, cell_depth_km: float) -> _Sweep:
         move_b,
         _middle(event, _window_at(windows, mid_a, mid_b)),
         _hull(_hull(w00, w01), _hull(w10, w11)),
-        max(abs(sink_a), abs(sink_b)) > cell_depth_km,
+        max(abs(sink_a), abs(sink_b)) > limits.cell_depth_km,
+        _jump_at(limits.jumps_km, depth, sink_b),
     )
 
 
@@ -247,7 +261,9 @@ def _judge(
         several_a = (seen_a > limits.one_point_ratio) | (abs(sink_a) > limits.one_point_depth_km)
         several_b = (seen_b > limits.one_point_ratio) | (abs(sink_b) > limits.one_point_depth_km)
         cut = long & (distance + sweep.travel_a + sweep.travel_b > reach)
-        halve = sweep.too_deep | cut | (max(seen_a, seen_b) > limits.cell_ratio)
+        halve = (
+            sweep.too_deep | (sweep.jump_at > 0) | cut | (max(seen_a, seen_b) > limits.cell_ratio)
+        )
         verdict = _HALVE if halve else _FIRST_RULE + several_a + 2 * several_b
         work.verdicts[k] = _OUT_OF_REACH if distance > reach else verdict
 
@@ -364,7 +380,7 @@ def sample_ruptures(task: Sampling, out: Output, at: int) -> int:
     cells = [_Cell(0.0, 0.0, 1.0, 1.0, count)]
     while cells:
         cell = cells.pop()
-        sweep = _sweep(event, cell, task.quadrature.cell_depth_km)
+        sweep = _sweep(event, cell, task.quadrature)
         _judge(event, sweep, task.quadrature, task.sites, cell.sites, work)
         _sort_by_verdict(cell.sites, work)
         for rule in range(_RULES):
@@ -373,7 +389,10 @@ def sample_ruptures(task: Sampling, out: Output, at: int) -> int:
                 return NO_ROOM
         if ends[_HALVE]:
             (a, b, da, db, _), (_, _, sink_a), (_, _, sink_b) = cell, sweep.move_a, sweep.move_b
-            if abs(sink_a) > abs(sink_b) if sweep.too_deep else sweep.travel_a > sweep.travel_b:
+            if up := sweep.jump_at * db:
+                cells.append(_Cell(a, b, da, up, ends[_HALVE]))
+                cells.append(_Cell(a, b + up, da, db - up, ends[_HALVE]))
+            elif abs(sink_a) > abs(sink_b) if sweep.too_deep else sweep.travel_a > sweep.travel_b:
                 cells.append(_Cell(a, b, da / 2, db, ends[_HALVE]))
                 cells.append(_Cell(a + da / 2, b, da / 2, db, ends[_HALVE]))
             else:

@@ -1,21 +1,25 @@
 """Which shortcuts a fault and a ground-motion model can take."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import replace
 from enum import Enum
+from functools import lru_cache
 
 import numpy as np
 
+from hazatlas.core.arrays import Floats
 from hazatlas.core.measures import Imt
-from hazatlas.core.sites import SITE_PARAMETERS
+from hazatlas.core.sites import ORDINARY_ROCK, SITE_PARAMETERS
 from hazatlas.gmm.base import GroundMotionModel, Scenario
-from hazatlas.model.hazard_model import HazardModel
+from hazatlas.model.hazard_model import Branch, HazardModel
 from hazatlas.model.sources import Fault
 
 _DISTANCES = frozenset({"rrup", "rjb", "rhypo", "repi"})
 _FREE_INPUTS = frozenset({"mag", "rake", "hypo_depth", *SITE_PARAMETERS})
 FREQUENT_RATE = 5e-3  # a year, in 0.2 units of magnitude
 _LEAST_SMOOTH_SIGMA = 0.25  # in ln units: five steps of a lattice
+_LEAST_JUMP, _DEEPEST_JUMP_KM = 0.005, 300.0  # in ln units; km
+JUMP_WIDTH_KM = 0.01  # a jump lies within this of the depth that is found
 
 
 class Sharpness(Enum):
@@ -29,11 +33,8 @@ class Sharpness(Enum):
 
 def region_sharpness(model: HazardModel, region: str, imts: Sequence[Imt]) -> Sharpness:
     """From the truncation, and from the sigmas of the region's models for a typical rupture."""
-    typical = {"mag": 7.0, "rake": 90.0, "dip": 45.0, "ztor": 2.0, "width": 20.0, "hypo_depth": 9.0}
-    typical |= {"rjb": 16.0, "rrup": 23.0, "rx": 30.0, "ry0": 0.0, "rhypo": 25.0, "repi": 23.0}
-    typical |= asdict(model.ground.for_probing())
-    scenario = Scenario(**{name: np.array([value]) for name, value in typical.items()})
-    sigma = min(b.motion(scenario, imts)[1].min() for b in model.branches[region])
+    branches = model.branches[region]
+    sigma = min(b.motion(b.gmm.typical_scenario(model.ground), imts)[1].min() for b in branches)
     if model.truncation.level < 1 or sigma < _LEAST_SMOOTH_SIGMA:
         return Sharpness.STEP
     return Sharpness.KINKED if model.truncation.level < 3 else Sharpness.SMOOTH
@@ -58,3 +59,29 @@ def lattice_distance(gmm: GroundMotionModel) -> str | None:
     """The one distance of a model that can use a lattice, or None."""
     others = gmm.inputs - _FREE_INPUTS
     return next(iter(others)) if len(others) == 1 and others <= _DISTANCES else None
+
+
+def depth_jumps(branches: Sequence[Branch], imts: Sequence[Imt]) -> Floats:
+    """The hypocentral depths at which some model jumps, as from shallow to deep coefficients."""
+    probed = ((b.gmm, tuple(b.counted(imts))) for b in branches if "hypo_depth" in b.gmm.inputs)
+    return np.unique([depth for gmm, own in probed if own for depth in _jumps(gmm, own)])
+
+
+def at_depths(gmm: GroundMotionModel, depths: Floats) -> Scenario:
+    """A typical rupture at ascending depths [row, depth]. A row keeps one distance, beyond them."""
+    km = np.abs(depths[:, -1:]) + 20.0
+    return replace(gmm.typical_scenario(ORDINARY_ROCK), hypo_depth=depths, rrup=km, rhypo=km)
+
+
+@lru_cache(maxsize=256)
+def _jumps(gmm: GroundMotionModel, imts: tuple[Imt, ...]) -> list[float]:
+    """Each km is narrowed to its steepest part, where only a jump keeps its size."""
+    starts, width = np.arange(0.5, _DEEPEST_JUMP_KM), 1.0
+    while starts.size and width > JUMP_WIDTH_KM / 10:
+        depths = starts[:, None] + np.linspace(0, width, 11)
+        motion = np.array(gmm.ln_median_and_sigma(at_depths(gmm, depths), imts))
+        changes = np.abs(np.diff(np.broadcast_to(motion, (2, len(imts), *depths.shape))))
+        changes = changes.max(axis=(0, 1))
+        starts = depths[np.arange(starts.size), changes.argmax(axis=1)]
+        starts, width = starts[changes.max(axis=1) > _LEAST_JUMP], width / 10
+    return np.round(starts, 2).tolist()

@@ -198,15 +198,17 @@ def node_scenarios(
     return scenario, grid.share_within(ring, limit)
 
 
-def _probe(repi: Sequence[float]) -> Scenario:
-    rupture = Rectangles(**{name: np.array([value], float) for name, value in PROBE.items()})
+def _probe(gmm: GroundMotionModel, repi: Sequence[float]) -> Scenario:
+    sizes = PROBE | {"mag": gmm.nearest_magnitude(PROBE["mag"])}
+    rupture = Rectangles(**{name: np.array([value], float) for name, value in sizes.items()})
     return scenario_at(rupture, np.array(repi), np.array(90.0), ORDINARY_ROCK)
 
 
 @lru_cache(maxsize=256)
 def _steepness(gmm: GroundMotionModel, imt: Imt) -> float:
     """The fall of the median over a factor of e in distance, in sigmas."""
-    ln_median, sigma = gmm.ln_median_and_sigma(_probe([STEEPNESS_KM, STEEPNESS_KM * math.e]), [imt])
+    probe = _probe(gmm, [STEEPNESS_KM, STEEPNESS_KM * math.e])
+    ln_median, sigma = gmm.ln_median_and_sigma(probe, [imt])
     return float(np.ptp(ln_median) / max(sigma.mean(), LEAST_SIGMA))
 
 
@@ -215,7 +217,7 @@ def _tells_sides(gmm: GroundMotionModel, imt: Imt) -> bool:
     """Whether a model gives a vertical rupture a hanging wall. The published ones do not."""
     if "rx" not in gmm.inputs:
         return False
-    right = _probe(HANGING_WALL_KM)
+    right = _probe(gmm, HANGING_WALL_KM)
     sides = (right, replace(right, rx=-right.rx))
     (on_right, _), (on_left, _) = (gmm.ln_median_and_sigma(side, [imt]) for side in sides)
     return not np.allclose(on_right, on_left, atol=1e-6)
