@@ -51,5 +51,5 @@ slurm-check: $(VENV)
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash tests/validation/slurm.sh
 
 # The peers are oracles, each in an environment of its own.
-.peers/%/bin/python:
+.peers/%/bin/python: | $(VENV)
 	PYTHON=$(PYTHON) bash tests/benchmarks/install_peer.sh $*
