@@ -47,8 +47,13 @@ function chartSource(place, cell) {
   return { group: "cells", index, note, lon: cells.lon[index], lat: cells.lat[index] };
 }
 
+const oneOfEachUnit = (curves) => [...new Map(curves.map(({ unit, imt }) => [unit, imt])).values()];
+
+/** The curves that have the same unit as that of `imt`. */
 function curveChart(curves, imt, years) {
-  const all = curves.map((curve) => ({ label: curve.imt, x: curve.levels, y: curve.rates }));
+  const { unit } = curves.find((curve) => curve.imt === imt) ?? curves[0];
+  const alike = curves.filter((curve) => curve.unit === unit);
+  const all = alike.map((curve) => ({ label: curve.imt, x: curve.levels, y: curve.rates }));
   const kept = all.filter((line, i) => line.label === imt || i < MOST_CURVES - 1);
   const lines = kept.map((line, i) => ({ ...line, colour: LINE_COLOURS[i], dash: i % 3 }));
   const lowest = Math.min(-5, Math.floor(Math.log10(0.05 / years)));
@@ -65,7 +70,7 @@ function curveChart(curves, imt, years) {
   return lineChart(
     "curves",
     "Hazard curves",
-    logAxis("Acceleration (g)", last - 4, last),
+    logAxis(unit === "g" ? "Acceleration (g)" : `Level (${unit})`, last - 4, last),
     rate,
     lines,
   );
@@ -103,7 +108,7 @@ async function chartsOf(source, layer) {
   const drawn = layer ? [years] : catalog.charts.years;
   return [
     html("p", { id: "chart-source", class: "small" }, source.note),
-    ...curveChart(curves, layer?.imt, years),
+    ...(layer ? [layer.imt] : oneOfEachUnit(curves)).flatMap((imt) => curveChart(curves, imt, years)),
     ...drawn.flatMap((each) => spectrumChart(spectra, each)),
   ];
 }

@@ -62,7 +62,7 @@ def test_a_slice_lacks_the_other_keys():
         ("grid: {spacing: 0.01, tile_size: 1}", "over 20,000 tiles"),
         ("grid: {mask: [Itly]}", "Did you mean 'Italy'"),
         ("imts: [SA(3.0)]", r"imts.*SA\(3.0\)"),
-        ("imts: [PGV]", "not a supported intensity measure"),
+        ("imts: [MMI]", "not a supported intensity measure"),
         ("imts: PGA", r"Write a list, such as \[PGA\]"),
         ("imts: [SA(1), sa(1.0)]", "listed twice"),
         ("return_periods: [-5]", "greater than or equal to 1"),

@@ -29,7 +29,8 @@ def command(
 ) -> None:
     """Compute the mean hazard curves of an OpenQuake job, at its own sites and levels.
 
-    The table has the columns site, lon, lat, imt, level (in g) and rate (per year).
+    The table has the columns site, lon, lat, imt, level and rate (per year). Levels are in g, or
+    in the unit of their measure, as cm/s for PGV.
 
     Examples:
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from hazatlas.core.arrays import Floats, Reals
 from hazatlas.core.errors import InputError
-from hazatlas.core.measures import Imt, as_imt, as_imts
+from hazatlas.core.measures import Imt, as_imt, as_imts, spectral
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Curves:
     """Annual rates of exceedance. A site without data has NaN rates."""
 
     imts: tuple[Imt, ...]
-    levels: Floats  # [imt, level] in g, ascending
+    levels: Floats  # [imt, level] in each measure's unit, ascending
     rates: Reals  # [site, imt, level] per year
 
     def index(self, imt: Imt | str) -> int:
@@ -35,6 +35,11 @@ class Curves:
         """The curves of some intensity measures, in the order given."""
         indices = [self.index(imt) for imt in as_imts(imts)]
         return Curves(as_imts(imts), self.levels[indices], self.rates[:, indices])
+
+    def spectral(self) -> "Curves":
+        """The curves of PGA and SA, which alone have a period."""
+        own = spectral(self.imts)
+        return self if own == self.imts else self.select(own)
 
 
 def first_rise(values: Floats) -> tuple[int, int] | None:

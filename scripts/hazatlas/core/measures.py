@@ -77,6 +77,11 @@ class Imt:
         return _KINDS[self.kind][0]
 
     @property
+    def label(self) -> str:
+        """For a legend or a table whose unit is g unless it says otherwise."""
+        return str(self) if self.unit == "g" else f"{self} ({self.unit})"
+
+    @property
     def slug(self) -> str:
         """The form used in file names: `PGA`, `SA1.0`, `Sa_avg2-1.0`."""
         joint = "-" if self.kind[-1].isdigit() else ""
@@ -85,6 +90,16 @@ class Imt:
 
 PGA = Imt(0.0)
 PGV = Imt.parse("PGV")
+
+
+def spectral(imts: Iterable[Imt]) -> tuple[Imt, ...]:
+    """Those that make up a response spectrum: PGA and SA."""
+    return tuple(imt for imt in imts if imt.is_spectral)
+
+
+def all_in_g(imts: Iterable[Imt]) -> bool:
+    """Whether one axis or column in g can hold them all."""
+    return all(imt.unit == "g" for imt in imts)
 
 
 def number_slug(value: float) -> str:

@@ -11,7 +11,7 @@ from hazatlas.core.interpolation import levels_at_rates
 
 
 def uniform_hazard_spectra(curves: Curves, return_periods: Sequence[float] | Floats) -> Floats:
-    """The level in g [site, return period, imt]; NaN where a curve does not reach the rate."""
+    """The level [site, return period, imt]; NaN where a curve does not reach the rate."""
     years = np.asarray(return_periods, dtype=np.float64)
     if not np.all((years > 0) & np.isfinite(years)):
         raise InputError("A return period is not a positive number. Give each in years.")

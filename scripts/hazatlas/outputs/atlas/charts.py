@@ -7,7 +7,7 @@ import numpy as np
 
 from hazatlas.core.arrays import Ints, Singles
 from hazatlas.core.curves import Curves
-from hazatlas.core.measures import PGA, Imt, number_slug
+from hazatlas.core.measures import PGA, Imt, number_slug, spectral
 from hazatlas.outputs.atlas.packing import DataFolder
 from hazatlas.outputs.run_curves import CurvesAt, RunCurves, coarser_cells
 from hazatlas.products.ec8.sampling import shortfall
@@ -32,7 +32,7 @@ def pack_charts(
 ) -> dict[str, Any]:
     """Store the charts of a coarser grid and of the first sites, and describe them."""
     values_per_place = len(imts) * run.level_count
-    values_per_place += len(SERIES) * len(return_periods) * len(run.spectrum)
+    values_per_place += len(SERIES) * len(return_periods) * len(spectral(run.spectrum))
     room = min(MAX_CHART_VALUES // values_per_place, MAX_PLACES)
     cells, step = np.empty(0, np.int64), 1
     lon = lat = np.empty(0)
@@ -48,14 +48,17 @@ def pack_charts(
         rows = _chart_values(curves, imts, return_periods, rules)
         starts = range(0, len(rows), PLACES_PER_FILE)
         return {
-            "curves": [{"imt": str(imt), "levels": curves.of(imt)[0].tolist()} for imt in imts],
+            "curves": [
+                {"imt": str(imt), "unit": imt.unit, "levels": curves.of(imt)[0].tolist()}
+                for imt in imts
+            ],
             "files": [data.add(values=rows[start : start + PLACES_PER_FILE]) for start in starts],
         }
 
     return {
         "series": SERIES,
         "years": [float(number_slug(years)) for years in return_periods],
-        "periods": [imt.period for imt in run.spectrum],
+        "periods": [imt.period for imt in spectral(run.spectrum)],
         "ground": run.ground,
         "step": step,
         "cells": {"lon": lon.round(6).tolist(), "lat": lat.round(6).tolist()},
@@ -74,7 +77,7 @@ def _chart_values(
     """A row for each place: rates [imt, level], spectra [series, return period, period], and the
     anchors of the design spectra [return period, (ag, S-alpha, S-beta)].
     """
-    count = len(curves.rates)
+    count, mapped, curves = len(curves.rates), curves.select(imts), curves.spectral()
     spectra = np.empty((count, len(SERIES), len(return_periods), len(curves.imts)))
     for index, imt in enumerate(curves.imts):
         pot = pot_quantities(*curves.of(imt), return_periods, (95.0,))
@@ -85,5 +88,5 @@ def _chart_values(
     if not shortfall([imt.period for imt in curves.imts]):
         rock = rock_anchors(curves, return_periods, rules)
         anchors[..., 1], anchors[..., 2] = rock.alpha, rock.beta
-    parts = (curves.select(imts).rates, spectra, anchors)
+    parts = (mapped.rates, spectra, anchors)
     return np.hstack([part.reshape(count, -1) for part in parts]).astype(np.float32)

@@ -33,7 +33,7 @@ _SENTENCES = {
     "asi": "Acceleration spectrum intensity: the area under the spectrum at short periods.",
     "vsi": "Velocity spectrum intensity: the area under the spectrum of pseudo-velocity.",
     "k": "The exponent of the power law that fits the hazard curve. Eurocode 8 suggests 3.",
-    "k0": "The annual rate at 1 g of the power law that fits the hazard curve.",
+    "k0": "The annual rate at 1 g (or other unit) of the power law that fits the hazard curve.",
     "importance": "The factor that scales the reference acceleration to this return period.",
     "k3_error": "The acceleration scaled with k = 3, over the true one. Below 1, that is unsafe.",
     "ec8_Salpha": "The plateau of the spectrum: the first anchor of second-generation Eurocode 8.",

@@ -31,14 +31,15 @@ def write_netcdf(
 ) -> None:
     """Write a variable for each quantity, over (band, period, return period, lat, lon).
 
-    A variable has only the axes along which its quantity varies.
+    A variable has only the axes along which its quantity varies. A measure that has no
+    period has variables of its own, such as `threshold_PGV`.
     """
     families: dict[tuple[Any, ...], list[Layer]] = {}
     for layer in layers:
-        key = (layer.quantity, layer.imt is None, layer.return_period is None, layer.bands)
+        key = (_variable(layer), _period(layer) is None, layer.return_period is None, layer.bands)
         families.setdefault(key, []).append(layer)
     axes = {
-        "period": sorted({layer.imt.period for layer in layers if layer.imt is not None}),
+        "period": sorted({each for each in map(_period, layers) if each is not None}),
         "return_period": sorted({layer.return_period for layer in layers if layer.return_period}),
     }
     try:
@@ -86,11 +87,13 @@ def _write_quantity(
     file: Any, maps: Path, family: Sequence[Layer], grid: Grid, axes: Mapping[str, Sequence[float]]
 ) -> None:
     first = family[0]
-    name = re.sub(r"\W", "_", first.quantity, flags=re.ASCII)
+    name = re.sub(r"\W", "_", _variable(first), flags=re.ASCII)
     while name in file.variables:
         name += "_"
     dimensions = list(_position(first, axes))
     about: dict[str, Any] = {"long_name": first.title, "grid_mapping": "crs"}
+    if first.imt and _period(first) is None:
+        about["long_name"] += f", {first.imt}"
     if first.bands:
         dimensions.insert(0, f"{name}_band")
         file.createDimension(f"{name}_band", len(first.bands))
@@ -129,6 +132,15 @@ def _write_quantity(
                 variable[(*[band] * bool(layer.bands), *position, ...)] = image
 
 
+def _period(layer: Layer) -> float | None:
+    return layer.imt.period if layer.imt and layer.imt.is_spectral else None
+
+
+def _variable(layer: Layer) -> str:
+    other = layer.imt and not layer.imt.is_spectral and layer.imt.slug
+    return f"{layer.quantity}_{other}" if other else layer.quantity
+
+
 def _position(layer: Layer, axes: Mapping[str, Sequence[float]]) -> dict[str, int]:
-    values = {"period": layer.imt and layer.imt.period, "return_period": layer.return_period}
+    values = {"period": _period(layer), "return_period": layer.return_period}
     return {axis: axes[axis].index(value) for axis, value in values.items() if value is not None}

@@ -1,12 +1,14 @@
 """The factors that carry POT to another site class (Cito & Iervolino 2020, equation 6)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from hazatlas.core.arrays import Floats
 from hazatlas.core.measures import Imt
-from hazatlas.gmm.base import Scenario
+from hazatlas.gmm.base import OutOfRange, Scenario
 from hazatlas.model.hazard_model import HazardModel
 
 # A Vs30 inside each of Eurocode 8's ground types, in m/s.
@@ -23,10 +25,14 @@ def ground_factors(model: HazardModel, imts: Sequence[Imt], vs30: float) -> Floa
     )
     scenario = Scenario(mag=mag, rake=rake, vs30=speed, repi=km, rjb=km, rrup=km, rhypo=km)
     ln_factors = []
-    for gmm in model.gmms:
-        if any(getattr(scenario, name) is None for name in gmm.inputs):
+    for branch in chain(*model.branches.values()):
+        if any(getattr(scenario, name) is None for name in branch.gmm.inputs):
             return None
-        ln_median, sigma = gmm.ln_median_and_sigma(scenario, imts)
+        in_range = np.maximum(mag, branch.gmm.nearest_magnitude(4.5))
+        try:
+            ln_median, sigma = branch.motion(replace(scenario, mag=in_range), imts)
+        except OutOfRange:
+            return None
         if not np.allclose(sigma, sigma[..., :1], rtol=0, atol=1e-9):
             return None
         shift = ln_median[..., 1:] - ln_median[..., :1]

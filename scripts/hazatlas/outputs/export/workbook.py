@@ -15,7 +15,7 @@ from hazatlas import __version__
 from hazatlas.config.schema import Config
 from hazatlas.core.arrays import Floats, Ints
 from hazatlas.core.curves import Curves
-from hazatlas.core.measures import number_slug
+from hazatlas.core.measures import Imt, number_slug
 from hazatlas.files.atomic import atomic_path
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.outputs.export.site_classes import GROUND_TYPES, ground_factors
@@ -58,7 +58,7 @@ def write_workbook(path: Path, config: Config, model: HazardModel, run: RunCurve
         header = ["Eurocode 8 ground type", "vs30 (m/s)", *(f"factor {i}" for i in config.imts)]
         _add_sheet(book, "ground types", header, ([*ground, *row] for ground, row in types))
         use = (
-            f"Multiply a value in g for Vs30 = {run.cell_vs30:g} m/s by the factor. The slope and "
+            f"Multiply a motion for Vs30 = {run.cell_vs30:g} m/s by the factor. The slope and "
             "the CoV stay as they are (Cito & Iervolino 2020, equation 6)."
         )
         about.append(("Sheet ground types", use))
@@ -70,10 +70,11 @@ def write_workbook(path: Path, config: Config, model: HazardModel, run: RunCurve
         book.save(partial)
 
 
-def _quantities(config: Config) -> dict[str, str]:
+def _quantities(config: Config, imt: Imt) -> dict[str, str]:
     """Each with its unit."""
-    units = {"threshold": " (g)", "slope": "", "pot_mean": " (g)", "pot_std": " (g)", "pot_cov": ""}
-    return units | dict.fromkeys(map(percentile_quantity, config.all_percentiles), " (g)")
+    own = f" ({imt.unit})"
+    units = {"threshold": own, "slope": "", "pot_mean": own, "pot_std": own, "pot_cov": ""}
+    return units | dict.fromkeys(map(percentile_quantity, config.all_percentiles), own)
 
 
 def _headers(config: Config) -> list[str]:
@@ -81,7 +82,7 @@ def _headers(config: Config) -> list[str]:
         f"{quantity} {imt} {number_slug(years)}yr{unit}"
         for imt in config.imts
         for years in config.return_periods
-        for quantity, unit in _quantities(config).items()
+        for quantity, unit in _quantities(config, imt).items()
     ]
 
 
@@ -90,7 +91,7 @@ def _values(curves: Curves, config: Config) -> Floats:
     parts = []
     for imt in config.imts:
         pot = pot_quantities(*curves.of(imt), config.return_periods, config.all_percentiles)
-        columns = np.dstack([pot[name] for name in _quantities(config)])
+        columns = np.dstack([pot[name] for name in _quantities(config, imt)])
         parts.append(columns.reshape(len(columns), -1))
     return np.hstack(parts)
 

@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 
 from hazatlas.config.schema import Config
 from hazatlas.core.curves import Curves
+from hazatlas.core.measures import all_in_g
 from hazatlas.core.sites import Sites
 from hazatlas.outputs.colours import BLUE, LINE_COLOURS, ORANGE
-from hazatlas.outputs.figures.style import save_figure, styled
+from hazatlas.outputs.figures.style import level_axis, save_figure, styled
 from hazatlas.products.ec8.codes import SPECTRUM_TYPES, Shape, design_spectrum, eurocode_shape
 from hazatlas.products.ec8.fit import fit_spectra
 from hazatlas.products.ec8.flags import FLAG_LABELS
@@ -24,6 +25,7 @@ RATE_LIMITS = (1e-6, 1.0)  # per year
 
 def spectra_figure(curves: Curves, sites: Sites, config: Config) -> Figure:
     """Each site's uniform hazard spectrum, its fit, and the two recommended shapes."""
+    curves = curves.spectral()
     years, periods = config.main_return_period, np.array([imt.period for imt in curves.imts])
     spectra = uniform_hazard_spectra(curves, [years])[:, 0]
     fit = fit_spectra(periods, spectra, config.ec8.fit)
@@ -63,7 +65,7 @@ def curves_figure(curves: Curves, sites: Sites, config: Config) -> Figure:
         line = fit_power_law(levels, rates, years)
         for i, axes in enumerate(panels):
             shown = (rates[i] > RATE_LIMITS[0] / 100) & (levels >= 1e-4)
-            label = f"{imt}: " + ("no k" if np.isnan(line.k[i]) else f"k = {line.k[i]:.2f}")
+            label = f"{imt.label}: " + ("no k" if np.isnan(line.k[i]) else f"k = {line.k[i]:.2f}")
             axes.plot(levels[shown], rates[i, shown], color=colour, label=label)
             reach = ends * [10, 0.1]  # past the fitted range, where the line parts from the curve
             axes.plot((line.k0[i] / reach) ** (1 / line.k[i]), reach, "--", color=colour, lw=1)
@@ -72,8 +74,13 @@ def curves_figure(curves: Curves, sites: Sites, config: Config) -> Figure:
             _in_place_of_plot(axes, "No curve: no source is in reach,\nor the site has no ground")
             continue
         axes.axhspan(*ends, color="0.92", zorder=0)
-        axes.set(xlim=(1e-4, 10), ylim=RATE_LIMITS, xscale="log", yscale="log")
-        axes.set(xlabel="Acceleration (g)", ylabel="Annual rate of exceedance (1/yr)")
+        axes.set(
+            xlim=(1e-4, 10 if all_in_g(config.imts) else 1e3),
+            ylim=RATE_LIMITS,
+            xscale="log",
+            yscale="log",
+        )
+        axes.set(xlabel=level_axis(config.imts), ylabel="Annual rate of exceedance (1/yr)")
         axes.legend(loc="lower left", frameon=False, fontsize=8)
     return figure
 

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullLocator
 
 from hazatlas.config.schema import FigureSettings
+from hazatlas.core.measures import Imt
 from hazatlas.files.atomic import write_bytes
 
 STYLE: dict[Any, Any] = {
@@ -59,3 +60,11 @@ def _plain_log_ticks(axis: Axis) -> None:
     axis.set_major_locator(LogLocator(subs=steps, numticks=9))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("e-0", "e-")))
     axis.set_minor_locator(NullLocator())
+
+
+def level_axis(imts: Iterable[Imt], in_g: str = "Acceleration (g)") -> str:
+    """The title of an axis that several measures share. The legend holds each one's `label`."""
+    units = {imt.unit for imt in imts}
+    if len(units) > 1:
+        return "Level (g, or as in the legend)"
+    return in_g if units == {"g"} else f"Level ({units.pop()})"

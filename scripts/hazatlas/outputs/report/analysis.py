@@ -8,7 +8,7 @@ import numpy as np
 from hazatlas.config.schema import Config
 from hazatlas.core.arrays import Floats
 from hazatlas.core.curves import Curves
-from hazatlas.core.measures import Imt, number_slug
+from hazatlas.core.measures import Imt, number_slug, spectral
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.disaggregation.site import Disaggregation, disaggregate
 from hazatlas.hazard.engine import compute_curves
@@ -45,17 +45,22 @@ class PotGrid:
         return cls(imts, config.return_periods, values)
 
     @property
+    def ordinates(self) -> tuple[Imt, ...]:
+        """The measures that make up a spectrum."""
+        return spectral(self.imts)
+
+    @property
     def periods(self) -> Floats:
         """In s; 0 for PGA."""
-        return np.array([imt.period for imt in self.imts])
+        return np.array([imt.period for imt in self.ordinates])
 
     def spectrum(self, name: str, years: float) -> Floats:
-        """One quantity [imt]."""
-        return self.values[name][:, self.return_periods.index(years)]
+        """One quantity [ordinate]."""
+        return np.array([self.at(name, imt, years) for imt in self.ordinates])
 
     def at(self, name: str, imt: Imt, years: float) -> float:
         """One value."""
-        return float(self.spectrum(name, years)[self.imts.index(imt)])
+        return float(self.values[name][self.imts.index(imt), self.return_periods.index(years)])
 
 
 @dataclass(frozen=True)
@@ -113,7 +118,7 @@ def analyse_site(config: Config, model: HazardModel, site: Sites) -> SiteAnalysi
     imts = tuple(dict.fromkeys([*config.imts, given]))
     check_periods(model, config.imts, "imts")
     check_periods(model, (given,), "structure.period")
-    curves = compute_curves(model, site, sorted({*imts, *(i for i in model.imts if i.is_spectral)}))
+    curves = compute_curves(model, site, sorted({*imts, *spectral(model.imts)}))
     pot = PotGrid.of(curves, curves.imts, config)
     more_periods = tuple(sorted({*CODE_RETURN_PERIODS, *config.return_periods}))
     statistics = {"pot_mean": "Expected POT"} | {
@@ -152,7 +157,7 @@ def analyse_site(config: Config, model: HazardModel, site: Sites) -> SiteAnalysi
 
 
 def _conditioning_imt(config: Config) -> Imt:
-    """The structure's period, or else the config's nearest to 1 s."""
+    """The structure's period, or else the config's nearest to 1 s. PGV and its like come last."""
     if config.structure.period is not None:
         return Imt(config.structure.period)
     return min(config.imts, key=lambda imt: abs(math.log(max(imt.period, 0.01))))
@@ -161,9 +166,11 @@ def _conditioning_imt(config: Config) -> Imt:
 def _conditional(
     model: HazardModel, site: Sites, pot: PotGrid, given: Imt, statistics: list[str]
 ) -> Conditional:
+    if not given.is_spectral:
+        return Conditional(given, {}, {})
     keys = [(years, name) for years in pot.return_periods for name in statistics]
     levels = [pot.at(name, given, years) for years, name in keys]
-    spectra = conditional_spectra(model, site, given, levels, pot.imts)
+    spectra = conditional_spectra(model, site, given, levels, pot.ordinates)
     known = [row for row in range(len(keys)) if np.isfinite(spectra.median[row]).all()]
     return Conditional(
         given,

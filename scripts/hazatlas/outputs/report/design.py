@@ -10,7 +10,7 @@ import numpy as np
 from hazatlas.config.schema import Config
 from hazatlas.core.arrays import Floats
 from hazatlas.core.curves import Curves
-from hazatlas.core.measures import PGA, number_slug
+from hazatlas.core.measures import PGA, number_slug, spectral
 from hazatlas.core.sites import Sites
 from hazatlas.hazard.disaggregation.site import disaggregate
 from hazatlas.hazard.engine import compute_curves
@@ -141,7 +141,8 @@ def design_site(
 ) -> SiteDesign | None:
     """The design spectra, from the site's own `curves` if it is on rock. None without a PGA."""
     settings, years = config.ec8.design, config.return_periods
-    imts = sorted({*config.imts, *model.imts})  # those of a run, without the structure's period
+    # Those of a run, without the structure's period.
+    imts = sorted(spectral({*config.imts, *model.imts}))
     if PGA not in imts:
         return None
     warnings, new = importance_notices(settings), None

@@ -35,7 +35,7 @@ def disaggregation_pictures(analysis: SiteAnalysis, imts: Sequence[Imt]) -> Iter
 
 def _picture(found: Disaggregation, years: float, scale: str) -> Picture:
     figure, axes = panels(2, 3, colour_bars=True)
-    rates, level = found.earthquake_rates, f"{found.level:.3g} g"
+    rates, level = found.earthquake_rates, f"{found.level:.3g} {found.imt.unit}"
     spread = LogNorm(max(rates[rates > 0].min(), 1e-6 * rates.max()) / 1.01, rates.max())
     _grid(axes[0, 0], found, rates, "Rate of earthquakes (1/yr)", scale, spread)
     chance = found.exceedance_probabilities

@@ -14,6 +14,7 @@ from hazatlas.core.constants import EARTH_RADIUS_KM
 from hazatlas.core.measures import Imt
 from hazatlas.datasets.countries import all_countries
 from hazatlas.outputs.colours import BLUE, GREY, ORANGE
+from hazatlas.outputs.figures.style import level_axis
 from hazatlas.outputs.report.analysis import SiteAnalysis
 from hazatlas.outputs.report.drawing import Picture, finish, label, line_styles, panels
 from hazatlas.outputs.report.tables import pot_distribution
@@ -94,7 +95,7 @@ def _smooth_curve(analysis: SiteAnalysis, imt: Imt) -> tuple[Floats, Floats]:
 def _curves(axes: Axes, analysis: SiteAnalysis, imts: Sequence[Imt]) -> None:
     periods = np.array(analysis.config.return_periods)
     for imt, style in zip(imts, line_styles(len(imts)), strict=True):
-        axes.plot(*_smooth_curve(analysis, imt), label=str(imt), **style)
+        axes.plot(*_smooth_curve(analysis, imt), label=imt.label, **style)
         thresholds = [analysis.pot.at("threshold", imt, years) for years in periods]
         axes.plot(thresholds, 1 / periods, "o", color=style["color"], markersize=4)
     labelled = 0.0
@@ -107,11 +108,11 @@ def _curves(axes: Axes, analysis: SiteAnalysis, imts: Sequence[Imt]) -> None:
         axes.text(0.02, 1 / years, f"{years:g} yr", transform=place, va="bottom", size=7.5)
     axes.loglog()
     axes.legend(loc="upper right")
-    label(axes, "Hazard curves", "Acceleration (g)", RATE_LABEL)
+    label(axes, "Hazard curves", level_axis(imts), RATE_LABEL)
 
 
 def _derivation(row: list[Axes], analysis: SiteAnalysis, imt: Imt, years: float) -> None:
-    pot, across = pot_distribution(analysis, imt, years), f"{imt} (g)"
+    pot, across = pot_distribution(analysis, imt, years), f"{imt} ({imt.unit})"
     levels, rates = _smooth_curve(analysis, imt)
     row[0].plot(levels, rates, color=BLUE)
     row[0].plot(pot.threshold, 1 / years, "o", color=ORANGE, label=f"{years:g}-year threshold")
@@ -126,7 +127,7 @@ def _derivation(row: list[Axes], analysis: SiteAnalysis, imt: Imt, years: float)
     chance = f"Probability {1 / (years * total_rate):.2g}"
     floor = np.nanmin(density, initial=1.0)
     row[1].fill_between(levels[beyond], floor, density[beyond], label=chance, **shade)
-    label(row[1], "Motion in one earthquake", across, "Density (1/g)")
+    label(row[1], "Motion in one earthquake", across, _density(imt))
     for axes in row[:2]:
         axes.loglog()
         axes.legend(loc="lower left")
@@ -136,11 +137,15 @@ def _derivation(row: list[Axes], analysis: SiteAnalysis, imt: Imt, years: float)
     row[2].plot(over, pot.pdf(over), color=ORANGE)
     for name, dashes in (("pot_mean", "-"), ("pot_p95", "--")):
         value = analysis.pot.at(name, imt, years)
-        text = f"{analysis.statistics[name]}: {value:.3g} g"
+        text = f"{analysis.statistics[name]}: {value:.3g} {imt.unit}"
         row[2].axvline(value, color=GREY, linestyle=dashes, linewidth=1, label=text)
     row[2].set(xlim=(0, None), ylim=(0, None))
     row[2].legend(loc="upper right")
-    label(row[2], f"POT over {pot.threshold:.3g} g", across, "Density (1/g)")
+    label(row[2], f"POT over {pot.threshold:.3g} {imt.unit}", across, _density(imt))
+
+
+def _density(imt: Imt) -> str:
+    return "Density (1/g)" if imt.unit == "g" else f"Density (per {imt.unit})"
 
 
 def _densities(axes: Axes, analysis: SiteAnalysis, imt: Imt) -> None:
@@ -154,4 +159,4 @@ def _densities(axes: Axes, analysis: SiteAnalysis, imt: Imt) -> None:
         axes.plot(pot.mean, pot.pdf(pot.mean), "o", color=style["color"], markersize=4)
     axes.set(xlim=(0, top), ylim=(0, None))
     axes.legend(loc="upper right")
-    label(axes, f"POT of {imt}", f"{imt} (g)", "Density (1/g)")
+    label(axes, f"POT of {imt}", f"{imt} ({imt.unit})", _density(imt))

@@ -31,6 +31,8 @@ def spectra_pictures(analysis: SiteAnalysis, imts: Sequence[Imt]) -> Iterator[Pi
         _increases(each, analysis, imts, name)
     yield finish(figure, "increases", "pot", "How far the POT lies above the threshold.")
 
+    if not analysis.pot.ordinates:
+        return
     figure, axes = panels(len(analysis.reached_periods), 3)
     for row, years in zip(axes, analysis.reached_periods, strict=True):
         _spectra(list(row), analysis, years)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from hazatlas.core.measures import Imt
 from hazatlas.outputs.colours import BLUE, GREY, ORANGE
+from hazatlas.outputs.figures.style import level_axis
 from hazatlas.outputs.report.analysis import SiteAnalysis
 from hazatlas.outputs.report.drawing import (
     Picture,
@@ -57,13 +58,13 @@ def _design_risk(axes: Axes, analysis: SiteAnalysis, imts: Sequence[Imt]) -> Non
         known = np.append(risk.uniform_hazard, risk.risk_targeted)
         values = np.geomspace(np.nanmin(known) / 3.2, np.nanmax(known) * 3.2, 80)
         failure = FailureCurves(*analysis.curves.of(imt), settings.dispersion)
-        axes.plot(values, failure.rates(values * margin)[0], label=str(imt), **style)
+        axes.plot(values, failure.rates(values * margin)[0], label=imt.label, **style)
         dots = {"color": style["color"], "markersize": 4}
         axes.plot(risk.uniform_hazard[0], risk.failure_rate[0], "o", **dots)
     axes.axhline(settings.target_rate, color=GREY, linewidth=1, linestyle=":", label="Target")
     axes.loglog()
     axes.legend(loc="lower left")
-    label(axes, "Generic fragility", "Design acceleration (g)", _FAILURE_RATE)
+    label(axes, "Generic fragility", level_axis(imts, "Design acceleration (g)"), _FAILURE_RATE)
 
 
 def _own_fragility(axes: Axes, analysis: SiteAnalysis) -> None:

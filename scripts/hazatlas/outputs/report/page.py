@@ -11,6 +11,7 @@ import jinja2
 import numpy as np
 
 from hazatlas import __version__
+from hazatlas.core.measures import Imt, all_in_g
 from hazatlas.datasets.towns import CREDIT, Found
 from hazatlas.outputs.report.analysis import SiteAnalysis
 from hazatlas.outputs.report.design import SECOND, SiteDesign
@@ -138,7 +139,7 @@ def _headline(analysis: SiteAnalysis) -> list[dict[str, Any]]:
         if years == analysis.main_period and found.exceedance.rate > 0:
             values = {name: analysis.pot.at(name, imt, years) for name in analysis.pot.values}
             texts = {name: _cell(name, value) for name, value in values.items()}
-            cards.append({"imt": str(imt), "years": years, "cause": found.exceedance, **texts})
+            cards.append({"imt": imt, "years": years, "cause": found.exceedance, **texts})
     return cards[:4]
 
 
@@ -197,6 +198,10 @@ def _design_tables(design: SiteDesign, parameters: list[Row]) -> dict[str, list[
 
 def _page_table(rows: list[Row], headings: dict[str, str]) -> PageTable:
     columns = [name for name in rows[0] if name in headings]
+    imts = [Imt.parse(row["imt"]) for row in rows if "imt" in row]
+    if not all_in_g(imts):  # then each row states its unit
+        headings = {name: text.removesuffix(" (g)") for name, text in headings.items()}
+        rows = [row | {"imt": f"{i} ({i.unit})"} for row, i in zip(rows, imts, strict=True)]
     return PageTable(
         [headings[name] for name in columns],
         [[_cell(name, row[name]) for name in columns] for row in rows],

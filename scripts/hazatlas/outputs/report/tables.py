@@ -66,7 +66,7 @@ def _distribution(analysis: SiteAnalysis) -> Iterator[Row]:
 def _spectra(analysis: SiteAnalysis) -> Iterator[Row]:
     pot = analysis.pot
     for years in pot.return_periods:
-        for imt in pot.imts:
+        for imt in pot.ordinates:
             uhs = pot.at("threshold", imt, years)
             row = {"return_period": years, "period": imt.period, "uhs": uhs}
             row |= {name: pot.at(name, imt, years) for name in analysis.statistics}
@@ -80,7 +80,7 @@ def _conditional(analysis: SiteAnalysis) -> Iterator[Row]:
     conditional = analysis.conditional
     for (years, name), medians in conditional.medians.items():
         sigmas = conditional.sigmas[years, name]
-        for imt, median, sigma in zip(analysis.pot.imts, medians, sigmas, strict=True):
+        for imt, median, sigma in zip(analysis.pot.ordinates, medians, sigmas, strict=True):
             yield {
                 "return_period": years,
                 "conditioning_period": conditional.given.period,

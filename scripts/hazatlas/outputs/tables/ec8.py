@@ -26,6 +26,7 @@ logger = logging.getLogger(__name__)
 
 def parameter_table(curves: Curves, sites: Sites, config: Config) -> Table:
     """One row a site and return period."""
+    curves = curves.spectral()
     values = spectral_quantities(curves, config.return_periods, config.ec8, get_args(MapGroup))
     del values["uhs", None]
     columns = {
@@ -51,6 +52,7 @@ def k_table(curves: Curves, sites: Sites, config: Config) -> Table:
 
 def design_table(curves: Curves, sites: Sites, config: Config) -> Table:
     """Design spectra in g: one row a site, return period and period that the fit covers."""
+    curves = curves.spectral()
     design, periods = config.ec8.design, np.array([imt.period for imt in curves.imts])
     soft = np.count_nonzero(sites.vs30 <= ROCK_VS30)
     if soft and (design.ground_type != "A" or design.soil_factor != 1):
@@ -71,6 +73,7 @@ def design_table(curves: Curves, sites: Sites, config: Config) -> Table:
 
 def second_generation_table(curves: Curves, sites: Sites, config: Config) -> Table:
     """The parameters of EN 1998-1-1:2024: one row a site, return period and site category."""
+    curves = curves.spectral()
     rules, years = config.ec8.second_generation, config.return_periods
     rock, on_sites = _on_each_category(curves, sites, config)
     design = config.ec8.design
@@ -96,6 +99,7 @@ def second_generation_spectra(curves: Curves, sites: Sites, config: Config) -> T
 
     The ratio to the hazard is on rock. Those to 2004 are of the chosen grounds, with no importance.
     """
+    curves = curves.spectral()
     design, rules = config.ec8.design, config.ec8.second_generation
     periods = np.array([imt.period for imt in curves.imts])
     shown = periods <= config.ec8.fit.longest_period

@@ -29,7 +29,8 @@ def pot_rows(sites: Sites, curves: Curves, config: Config) -> dict[str, Any]:
 
 
 def uhs_rows(sites: Sites, curves: Curves, config: Config) -> dict[str, Any]:
-    """The columns of sites/uhs.csv: uniform hazard and POT spectra over all of `curves.imts`."""
+    """The columns of sites/uhs.csv: uniform hazard and POT spectra over PGA and SA."""
+    curves = curves.spectral()
     columns = {"uhs": "threshold", "pot_mean": "pot_mean"}
     columns |= {name: name for name in map(percentile_quantity, config.all_percentiles)}
     by_imt = [
@@ -39,7 +40,7 @@ def uhs_rows(sites: Sites, curves: Curves, config: Config) -> dict[str, Any]:
     periods = [imt.period for imt in curves.imts]
     rows = site_rows(sites, return_period=config.return_periods, period=periods)
     for column, name in columns.items():
-        rows[column] = np.stack([q[name] for q in by_imt], 2, dtype=np.float32).ravel()
+        rows[column] = np.moveaxis(np.array([q[name] for q in by_imt], np.float32), 0, -1).ravel()
     return rows
 
 

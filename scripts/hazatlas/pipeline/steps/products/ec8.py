@@ -12,7 +12,7 @@ from hazatlas.config.schema import Config
 from hazatlas.core.arrays import Floats
 from hazatlas.core.curves import Curves
 from hazatlas.core.errors import InputError
-from hazatlas.core.measures import Imt, number_slug
+from hazatlas.core.measures import Imt, number_slug, spectral
 from hazatlas.core.sites import Sites
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.outputs.layers import Layer, MapFigure
@@ -41,7 +41,7 @@ Spectrum = tuple[Imt, ...]
 
 def layers(config: Config, spectrum: Spectrum) -> list[Layer]:
     """Every map that the settings ask for."""
-    groups = _spectral_layers(config, spectrum)
+    groups = _spectral_layers(config, spectral(spectrum))
     found = [
         replace(layer, return_period=period)
         for period in config.return_periods
@@ -104,7 +104,7 @@ def needed_imts(config: Config, spectrum: Spectrum) -> Spectrum:
 
 def check(config: Config, model: HazardModel, spectrum: Spectrum) -> None:
     """Refuse a spectrum that cannot give what the settings ask for."""
-    settings, periods = config.ec8, np.array([imt.period for imt in spectrum])
+    settings, periods = config.ec8, np.array([imt.period for imt in spectral(spectrum)])
     if lacking := shortfall(periods):
         raise InputError(
             f"The product ec8 needs {lacking}, but the run has only "
@@ -279,8 +279,9 @@ def compute_layers(
     curves: Curves, sites: Sites, config: Config, model: Callable[[], HazardModel]
 ) -> dict[str, Floats]:
     """Each map's values, [site] or [band, site], by the map's name."""
-    values = spectral_quantities(curves, config.return_periods, config.ec8, config.ec8.maps)
-    values |= curve_quantities(curves.select(config.imts), config.return_periods, config.ec8)
+    values = curve_quantities(curves.select(config.imts), config.return_periods, config.ec8)
+    curves = curves.spectral()
+    values |= spectral_quantities(curves, config.return_periods, config.ec8, config.ec8.maps)
     if "second_generation" in config.ec8.maps:
         values |= _second_generation_values(curves, sites, config)
     maps = {}

@@ -21,17 +21,20 @@ def layers(config: Config, spectrum: tuple[Imt, ...]) -> list[Layer]:
         replace(layer, imt=imt, return_period=return_period)
         for imt in config.imts
         for return_period in config.return_periods
-        for layer in _quantities(config.all_percentiles).values()
+        for layer in _quantities(config.all_percentiles, imt.unit).values()
     ]
 
 
 def map_figures(config: Config, spectrum: tuple[Imt, ...]) -> list[MapFigure]:
     """Figures 11 to 13 of Cito & Iervolino (2020), and the increases over the threshold."""
-    quantities = _quantities(config.all_percentiles)
+    quantities = {imt: _quantities(config.all_percentiles, imt.unit) for imt in config.imts}
 
     def panels(columns: Sequence[tuple[str, Imt]]) -> tuple[tuple[Layer, ...], ...]:
         return tuple(
-            tuple(replace(quantities[name], imt=imt, return_period=years) for name, imt in columns)
+            tuple(
+                replace(quantities[imt][name], imt=imt, return_period=years)
+                for name, imt in columns
+            )
             for years in config.return_periods
         )
 
@@ -58,13 +61,13 @@ def check(config: Config, model: HazardModel, spectrum: tuple[Imt, ...]) -> None
     """Any model's curves have a POT."""
 
 
-def _quantities(percentiles: Sequence[float]) -> dict[str, Layer]:
+def _quantities(percentiles: Sequence[float], unit: str) -> dict[str, Layer]:
     statistics = {"pot_mean": "Expected POT"}
     statistics |= {percentile_quantity(p): f"{_ordinal(p)} percentile of POT" for p in percentiles}
     quantities = [
-        Layer("threshold", "Threshold", "g"),
-        *(Layer(name, title, "g") for name, title in statistics.items()),
-        Layer("pot_std", "Standard deviation of the POT", "g"),
+        Layer("threshold", "Threshold", unit),
+        *(Layer(name, title, unit) for name, title in statistics.items()),
+        Layer("pot_std", "Standard deviation of the POT", unit),
         Layer("pot_cov", "Coefficient of variation of the POT", "", kind="shape"),
         Layer("slope", "Slope of the hazard curve", "", kind="shape"),
         *(

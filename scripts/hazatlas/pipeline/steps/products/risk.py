@@ -27,7 +27,7 @@ def _note(config: Config) -> str:
 
 def targeted_layer(config: Config, imt: Imt) -> Layer:
     """The design value that gives the target failure rate."""
-    return Layer("risk_targeted", "Risk-targeted ground motion", "g", imt, note=_note(config))
+    return Layer("risk_targeted", "Risk-targeted ground motion", imt.unit, imt, note=_note(config))
 
 
 def failure_layer(config: Config, imt: Imt, years: float) -> Layer:
