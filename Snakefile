@@ -5,6 +5,7 @@
 # when they, the files that they name, or the step's code change.
 
 import sys
+from functools import partial
 from pathlib import Path
 
 from snakemake.utils import min_version
@@ -27,6 +28,7 @@ SURFACE = lambda wildcards: RUN.surface  # as a text, its braces would be read a
 FOLDER = lambda wildcards: RUN.folder
 MODEL_DATA = []  # what must be fetched before the model loads
 RESULTS = []  # besides the maps and their figures; each stage adds its own
+memory = partial(memory, bridged=LAUNCH.bridged)
 
 shell.prefix(shell_prefix())
 

@@ -27,10 +27,7 @@ def existing_path(value: Any) -> Path:
 
 
 def _imt(value: Any) -> Imt:
-    imt = value if isinstance(value, Imt) else Imt.parse(str(value))
-    if not imt.is_spectral:
-        raise ValueError(f"{imt} is not a supported intensity measure here. Write PGA or SA(1.0).")
-    return imt
+    return value if isinstance(value, Imt) else Imt.parse(str(value))
 
 
 # A user's file or folder. It must exist, and the jobs that are given it rerun when it changes.

@@ -60,7 +60,7 @@ class ModelSettings(Section):
     rates: InputPath | None = None
     """Your own rates of the zones, in place of MPS04's."""
     ground_motion: str = ITALIAN_GROUND_MOTION
-    """The ground-motion model of the zones."""
+    """The ground-motion model of the zones: one of ours, or of OpenQuake's."""
     job: InputPath | None = None
     """An OpenQuake `job.ini`, in place of the zones. Set `grid` and `sites` too."""
     job_sites: Annotated[bool | Path | None, PlainValidator(_true_or_path)] = None
@@ -115,7 +115,7 @@ class Config(Section):
     sites: InputPath | None
     """A table of named sites. With `null`, only the maps are computed."""
     imts: Annotated[tuple[ImtField, ...], Field(min_length=1), Distinct]
-    """The intensity measures to map and tabulate. Spectra add the model's own periods."""
+    """The measures to map and tabulate, such as PGV. Spectra add the model's own periods."""
     return_periods: Annotated[tuple[ReturnPeriod, ...], Field(min_length=1), Distinct]
     """In years, from 1 to 100,000."""
     percentiles: Annotated[tuple[Percentile, ...], Distinct]

@@ -37,6 +37,8 @@ class Ambraseys1996Italy(_Ambraseys1996):
     valid_range = limits(mag=(4.0, 7.5), repi=(0.0, 230.2))  # 200 km from the fault
 
     def check_imt(self, imt: Imt) -> None:
+        if not imt.is_spectral:
+            super().check_imt(imt)
         if imt not in self.imts:
             nearest = sorted(sorted(self.imts, key=lambda own: abs(own.period - imt.period))[:2])
             raise InputError(

@@ -14,6 +14,7 @@ from hazatlas.core.notices import notices_shown, show_notices
 from hazatlas.core.paths import PACKAGE
 from hazatlas.core.surroundings import use_own_libraries
 from hazatlas.datasets.load import fetch_model
+from hazatlas.gmm.bridge.process import stop as stop_bridge
 from hazatlas.pipeline import snakemake_private as private
 from hazatlas.pipeline.locks import claim_folder
 from hazatlas.pipeline.run import Run
@@ -44,6 +45,8 @@ class Launch:
             self.run = Run(load_config(*private.config_of(workflow)))
             if private.is_leading(workflow):
                 self._start(dry_run=private.is_dry_run(workflow))
+            self.bridged = bool(self.run.bridge_version)
+            stop_bridge()  # this process only waits from now on
 
     def settings_of(self, rule: str) -> Callable[[Any], str]:
         """The input that holds a rule's params, and is renewed exactly when the rule must rerun."""

@@ -10,13 +10,15 @@ from hazatlas.pipeline.store.timings import Timings
 
 JOB_MEGABYTES = 600  # Python, the libraries, and one block of curves
 SMALLEST_MEGABYTES = 1000  # on a cluster node, a job also carries two Snakemake processes
+BRIDGE_MEGABYTES = 500  # OpenQuake's process
 
 Estimate = float | Callable[[Any], float]
 
 
-def memory(megabytes: Estimate) -> Callable[..., int]:
+def memory(megabytes: Estimate, bridged: bool = False) -> Callable[..., int]:
     """A rule's `mem_mb`, doubled at each retry."""
-    return _growing(megabytes, lambda value: max(value, SMALLEST_MEGABYTES))
+    extra = BRIDGE_MEGABYTES if bridged else 0
+    return _growing(megabytes, lambda value: max(value, SMALLEST_MEGABYTES) + extra)
 
 
 def minutes(seconds: Estimate = 0.0, margin: float = 5) -> Callable[..., int]:

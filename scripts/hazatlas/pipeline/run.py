@@ -9,8 +9,9 @@ from hazatlas.config.ground import Vs30Raster
 from hazatlas.config.load import input_paths
 from hazatlas.config.schema import Config
 from hazatlas.config.soil import SoilSettings
-from hazatlas.core.measures import Imt
+from hazatlas.core.measures import Imt, spectral
 from hazatlas.datasets.load import job_sites, load_job, load_model, load_plugins
+from hazatlas.gmm.base import GroundMotionModel
 from hazatlas.gmm.registry import registered_files
 from hazatlas.model.hazard_model import HazardModel
 from hazatlas.outputs.layers import Layer, MapFigure
@@ -108,8 +109,15 @@ class Run:
 
             own = eshm13_imts(self.config.model.eshm13)
         else:
-            own = tuple(imt for imt in self.model.imts if imt.is_spectral)
+            own = spectral(self.model.imts)
         return tuple(sorted({*self.config.imts, *own}))
+
+    @cached_property
+    def bridge_version(self) -> str | None:
+        """The version of OpenQuake, where it serves some part of the model."""
+        if not self.config.model.eshm13:
+            return self.model.bridge_version
+        return next(filter(None, (gmm.bridge_version for gmm in self._gmms)), None)
 
     @cached_property
     def surface(self) -> str:
@@ -180,9 +188,18 @@ class Run:
         named = list(input_paths(values))
         if "model" in values:
             named += self.job.files if self.job else []
+            named += [file for gmm in self._gmms for file in gmm.files]
             named += [*self._plugin_files, *registered_files()] if self._plugin_files else []
         if "soil" in values and values["soil"].records:
             from hazatlas.readers.records import record_files
 
             named += record_files(values["soil"].records, self.config.tables)
         return list(dict.fromkeys(file for path in named for file in with_side_files(path)))
+
+    @cached_property
+    def _gmms(self) -> list[GroundMotionModel]:
+        if not (settings := self.config.model.eshm13):
+            return self.model.gmms
+        from hazatlas.datasets.eshm13.build import eshm13_branches
+
+        return [branch.gmm for each in eshm13_branches(settings).values() for branch in each]

@@ -36,6 +36,8 @@ def describe_rule(run: Run, params: Mapping[str, Any]) -> dict[str, Any]:
     files = run.input_files(keys)
     settings["inputs"] = [[file.name, _content_digest(file)] for file in files]
     settings["code"] = code_digest(*_code(params))
+    if "model" in keys and run.bridge_version:
+        settings["openquake"] = run.bridge_version
     # Only their content counts, so results and inputs may move to another folder or machine.
     text = json.dumps(settings)
     for folder in sorted({path.parent for path in (*files, *input_paths(keys))}, reverse=True):

@@ -8,7 +8,7 @@ import numpy as np
 from hazatlas.config.schema import Config
 from hazatlas.config.soil import SoilMapSettings
 from hazatlas.core.errors import InputError
-from hazatlas.core.measures import Imt
+from hazatlas.core.measures import Imt, spectral
 from hazatlas.gmm.base import GroundMotionModel
 from hazatlas.hazard.routes import check_poisson
 from hazatlas.model.hazard_model import HazardModel
@@ -27,7 +27,14 @@ SOFTEST_ROCK, ROCK = 750.0, 850.0  # m/s
 
 def check(config: Config, model: HazardModel) -> None:
     """Raise InputError at the first fault."""
-    soil, spectrum = config.soil, {*config.imts, *(imt for imt in model.imts if imt.is_spectral)}
+    soil, spectrum = config.soil, {*config.imts, *spectral(model.imts)}
+    others = [str(imt) for imt in config.imts if not imt.is_spectral]
+    if others and ("soil" in config.products or soil.map_level != 1):
+        raise InputError(
+            f"Soil amplification is computed for PGA and SA, not for {', '.join(others)}. "
+            "Leave that out, or take the model's own site term with `vs30`.",
+            place="imts",
+        )
     sites = study_sites(config) if "soil" in config.products else []
     if not sites and not soil.map:
         raise InputError(

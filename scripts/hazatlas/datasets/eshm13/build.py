@@ -26,7 +26,7 @@ REGION_SPELLINGS = {"Subduction IntraSlab": "Subduction Inslab"}
 
 def eshm13_model(settings: Eshm13Settings) -> HazardModel:
     """The weighted source models and the ground-motion tree. Its files must be fetched."""
-    branches = {region: _branches(settings, region) for region in settings.chosen_regions()}
+    branches = eshm13_branches(settings)
     weights = settings.source_weights.shares()
     if settings.bundle:
         models = read_bundle(settings.bundle, weights)
@@ -56,6 +56,11 @@ def eshm13_model(settings: Eshm13Settings) -> HazardModel:
         credits=(CREDIT,),
         limits=tuple(_limits(settings)),
     )
+
+
+def eshm13_branches(settings: Eshm13Settings) -> dict[Region, tuple[Branch, ...]]:
+    """The ground-motion tree of the chosen regions, which needs no data."""
+    return {region: _branches(settings, region) for region in settings.chosen_regions()}
 
 
 def _branches(settings: Eshm13Settings, region: Region) -> tuple[Branch, ...]:

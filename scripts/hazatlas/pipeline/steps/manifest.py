@@ -43,7 +43,7 @@ def write(config: Config, notices: list[str], info: Path, others: list[Path], ou
         "notices": list(dict.fromkeys([*earlier, *notices_shown()])),
         "config": run.config.slice(*Config.model_fields),
         "model": {key: getattr(model, key) for key in ("name", "credits", "limits", "notices")},
-        "versions": _versions(),
+        "versions": _versions() | ({"openquake": run.bridge_version} if run.bridge_version else {}),
         "code": code_digest(*PACKAGE.rglob("*.py")),
         "inputs": {str(path): file_digest(path) for path in inputs},
         "resources": _sums(_files(RESOURCES), RESOURCES),
