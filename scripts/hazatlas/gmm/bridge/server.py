@@ -79,7 +79,7 @@ def _compute(gsim: Any, shift: float, table: Any, measures: list[Any], out: Any)
         adjustment = gsim.compute(table.copy(), measures, *out)
     except Exception:
         # Some models fail on a mix of grounds, though they serve each.
-        steps = np.flatnonzero(np.diff(table.vs30)) + 1 if "vs30" in table.dtype.names else []
+        steps = 1 + np.flatnonzero(np.diff(table.vs30) if "vs30" in table.dtype.names else 0)
         if not len(steps):
             raise
         out[:], middle = 0.0, steps[len(steps) // 2]
