@@ -20,7 +20,7 @@ from hazard.faults import examples as faults
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import PGA, PGV, Imt
 from hazatlas.gmm.base import Scenario
-from hazatlas.gmm.bridge import process
+from hazatlas.gmm.bridge import install, process
 from hazatlas.gmm.bridge.models import bridged_models
 from hazatlas.gmm.components import to_geometric_mean
 from hazatlas.gmm.registry import get_gmm, gmm_names, written_gmm
@@ -41,8 +41,9 @@ with h5py.File(sys.argv[1], "w") as file:
     file["Mw"] = [4.0, 9.0]
     file["Distances"] = np.tile(np.array([0.0, 1000.0])[:, None, None], (1, 1, 2))
     file["Distances"].attrs["metric"] = "rjb"
-    file["IMLs/PGA"] = np.full((2, 1, 2), float(sys.argv[2]))
-    file["Total/PGA"] = np.full((2, 1, 2), 0.5)
+    for group, value in (("IMLs", float(sys.argv[2])), ("Total", 0.5)):
+        file[f"{group}/PGA"] = np.full((2, 1, 2), value)
+        file[f"{group}/SA"], file[f"{group}/T"] = np.full((2, 2, 2), value), [0.1, 1.0]
 """
 
 
@@ -90,6 +91,8 @@ def test_values_equal_openquakes_own(openquake):
 
 
 def test_own_models_give_every_measure_and_conversion_as_openquake_does(openquake):
+    if process.openquake_version() != install.VERSION:
+        pytest.skip(f"The built-in models follow OpenQuake {install.VERSION}")
     asked = {}
     for name in set(gmm_names()) - {"Ambraseys1996Italy"}:
         [(theirs, _)] = bridged_models(name, {}, Path())

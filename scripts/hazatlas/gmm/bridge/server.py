@@ -23,6 +23,7 @@ import numpy as np
 Arrays = Mapping[str, Any]
 Message = tuple[dict[str, Any], Arrays]
 
+_OLDEST_VERSION = (3, 24)  # that has been tried
 # No model needs these, whatever its arguments say.
 _FORBIDDEN_EVENTS = (
     "socket.", "subprocess.", "os.system", "os.exec", "os.fork", "os.posix_spawn", "os.spawn",
@@ -106,6 +107,8 @@ class _Library:
         from openquake.hazardlib import imt, site, valid
         from openquake.hazardlib.gsim import base
 
+        if tuple(map(int, __version__.split(".")[:2])) < _OLDEST_VERSION:
+            raise RuntimeError(f"version {__version__} is too old")
         # OpenQuake caches a table by its bare file name, which would confuse two folders' tables.
         base.GroundShakingIntensityModel.__hash__ = object.__hash__
         self._version, self._toml, self._valid = __version__, toml, valid

@@ -389,7 +389,8 @@ def sample_ruptures(task: Sampling, out: Output, at: int) -> int:
                 return NO_ROOM
         if ends[_HALVE]:
             (a, b, da, db, _), (_, _, sink_a), (_, _, sink_b) = cell, sweep.move_a, sweep.move_b
-            if up := sweep.jump_at * db:
+            up = sweep.jump_at * db
+            if up > 0:
                 cells.append(_Cell(a, b, da, up, ends[_HALVE]))
                 cells.append(_Cell(a, b + up, da, db - up, ends[_HALVE]))
             elif abs(sink_a) > abs(sink_b) if sweep.too_deep else sweep.travel_a > sweep.travel_b:
