@@ -31,7 +31,7 @@ maximum_distance = 200
 investigation_time = 50
 poes = 0.1 0.02
 site_model_file = ground.csv
-intensity_measure_types_and_levels = {"PGA": [0.1], "SA(1.0)": [0.1]}
+intensity_measure_types_and_levels = {"PGA": [0.1], "PGV": [10]}
 """
 ROCK = Ground(800.0)
 
@@ -76,6 +76,8 @@ def test_gridded_sites_become_pixels_and_the_stray_one_a_point(job, tmp_path):
     point = pyogrio.read_dataframe(results / "maps/points.gpkg")
     np.testing.assert_allclose(point["threshold_PGA_475yr"], expected[-1:], 1e-3)
     assert point["vs30"].item() == sites.vs30[-1]
+    with rasterio.open(results / "maps/pot_mean_PGV_2475yr.tif") as raster:
+        assert raster.units == ("cm/s",)
     assert len(rows(results / "sites/pot.csv")) == 31 * 2 * 2
 
     notices = json.loads((results / "manifest.json").read_text())["notices"]
@@ -103,7 +105,7 @@ def test_scattered_sites_become_points_and_a_figure(job, tmp_path, rng):
 def test_a_job_sets_the_name_measures_and_return_periods(job, tmp_path):
     config = load_run_config([str(job)])
     assert (config.name, config.return_periods) == ("my model-job", (475, 2475))
-    assert [str(imt) for imt in config.imts] == ["PGA", "SA(1.0)"] and "ec8" not in config.products
+    assert [str(imt) for imt in config.imts] == ["PGA", "PGV"] and "ec8" not in config.products
     job.write_text(JOB.replace("poes = 0.1 0.02", ""))
     (more := tmp_path / "more.yaml").write_text("name: other")
     config = load_run_config([str(job), str(more)])
