@@ -1,6 +1,5 @@
 """Measures what a run costs by doing a small sample of it, which also compiles its kernels."""
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,6 +12,7 @@ from hazatlas.core.curves import Curves
 from hazatlas.core.geodesy import unit_vectors
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
+from hazatlas.gmm.bridge.process import cpu_seconds
 from hazatlas.hazard.engine import Tables, build_tables, hazard_curves
 from hazatlas.hazard.levels import choose_levels
 from hazatlas.model.hazard_model import HazardModel
@@ -41,9 +41,9 @@ def time_run(
     if places is None:
         return Timings()
     places = places.take(~np.isnan(places.vs30))
-    timings, started = Timings(), time.process_time()
+    timings, started = Timings(), cpu_seconds()
     build = partial(build_tables, imts=imts, levels=choose_levels(model, imts))
-    timings.tables_seconds = time.process_time() - started
+    timings.tables_seconds = cpu_seconds() - started
     samples = [
         _time_type(replace(model, sources=tuple(sources)), places, build, timings)
         for sources in sources_by_type(model).values()
@@ -77,10 +77,10 @@ def _time_type(
         """The load, the tables' seconds and bytes, and the seconds a site."""
         part, started = (
             replace(model, sources=tuple(sources), source_tree=None),
-            time.process_time(),
+            cpu_seconds(),
         )
         tables = build(part, sites=patch)
-        seconds = time.process_time() - started
+        seconds = cpu_seconds() - started
         each = _seconds_each(lambda count: hazard_curves(tables, patch.take(slice(count))), patch)
         load = Workload(model, sources).sizes.sum()
         return np.array([load, seconds, _bytes(tables, set()), each]), tables
@@ -96,11 +96,11 @@ def _time_type(
         if not measured:
             smallest = [model.sources[near[workload.sizes[near].argmin()]]]
             measure(smallest, patch)  # compiles
-            least, started = measure(smallest, patch)[0], time.process_time()
+            least, started = measure(smallest, patch)[0], cpu_seconds()
         chosen = near[np.unique(np.linspace(0, near.size - 1, MOST_SOURCES).round().astype(int))]
         figures, tables = measure([model.sources[index] for index in chosen], patch)
         measured.append(figures)
-        if time.process_time() - started > TYPE_SECONDS or len(places) <= PATCH_PLACES:
+        if cpu_seconds() - started > TYPE_SECONDS or len(places) <= PATCH_PLACES:
             break
     # Each cost is a straight line in the load, through the smallest source and the patches' mean.
     mean = np.mean(measured, axis=0)
@@ -133,9 +133,9 @@ def _seconds_each(work: Callable[[int], object], sites: Sites) -> float:
     """The cost of one more site, from ever more of them."""
 
     def seconds(count: int) -> float:
-        started = time.process_time()
+        started = cpu_seconds()
         work(count)
-        return time.process_time() - started
+        return cpu_seconds() - started
 
     seconds(1)  # compiles
     count, alone = 1, seconds(1)

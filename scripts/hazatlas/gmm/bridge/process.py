@@ -8,6 +8,7 @@ import signal
 import subprocess
 import tempfile
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -173,6 +174,16 @@ def openquake_version() -> str:
     """The version at the far end of the bridge, which this starts."""
     with _lock:
         return _running().version
+
+
+def cpu_seconds() -> float:
+    """The CPU time of this process and of the far end, so far."""
+    import psutil
+
+    with _lock:
+        if _current is None or _current.child.returncode is not None:
+            return time.process_time()
+        return time.process_time() + sum(psutil.Process(_current.child.pid).cpu_times()[:2])
 
 
 def version_of(python: Path) -> str:
