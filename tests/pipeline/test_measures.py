@@ -11,9 +11,14 @@ from openpyxl import load_workbook
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import PGV, Imt
 from hazatlas.gmm.bridge.process import openquake_version
+from hazatlas.hazard.engine import compute_curves
+from hazatlas.outputs.atlas.charts import _chart_values
+from hazatlas.outputs.tables.pot import write_uhs_table
 from hazatlas.pipeline.preflight import preflight
 from hazatlas.pipeline.run import Run
 from hazatlas.pipeline.settings import describe_rule
+from hazatlas.readers.openquake.job import read_job
+from readers.openquake.nrml_text import write_job
 from running import HAZATLAS, call, pixels, rows
 
 CONFIG = """
@@ -94,3 +99,18 @@ def test_the_site_report_states_the_unit(hazatlas, tmp_path):
     assert f"{float(row['threshold']):#.3g} {PGV.unit}" in page
     assert "PGV (cm/s)" in page and "Threshold (g)" not in page
     assert all(np.isfinite(float(row["period"])) for row in rows(tmp_path / "report/uhs.csv"))
+
+
+@pytest.mark.slow
+def test_a_model_without_pga_or_sa_has_no_spectra(hazatlas, configure, tmp_path):
+    write_job(tmp_path, intensity_measure_types_and_levels='{"PGV": [1, 10]}')
+    config = configure("imts: [PGV]\nmodel: {job: job.ini}")
+    job = read_job(tmp_path / "job.ini")
+    curves = compute_curves(job.model, job.sites, [PGV])
+    write_uhs_table(tmp_path / "uhs.csv", [(job.sites, curves)], config)
+    assert rows(tmp_path / "uhs.csv") == []
+    charts = _chart_values(curves, [PGV], [475], config.ec8.second_generation)
+    np.testing.assert_allclose(charts[:, : curves.levels.size], curves.rates[:, 0])
+    hazatlas("site", 10.1, 45.1, "own.yaml", "--out", "report")
+    page = (tmp_path / "report/report.html").read_text("utf-8")
+    assert "cm/s" in page and "(g)" not in page and "Spectra" not in page

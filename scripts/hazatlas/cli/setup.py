@@ -24,7 +24,7 @@ def command(
 ) -> None:
     """Install OpenQuake, for the models and scaling relations that are not built in.
 
-    It takes about 1 GB from PyPI, in an environment of its own in the user's cache folder. The
+    It takes 1.2 GB, from PyPI, in an environment of its own in the user's cache folder. The
     last line printed is its Python. HAZATLAS_OPENQUAKE names another, and wins over this one.
 
     Examples:

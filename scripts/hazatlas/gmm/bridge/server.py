@@ -13,7 +13,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import IO, Any, NamedTuple
@@ -24,11 +24,9 @@ Arrays = Mapping[str, Any]
 Message = tuple[dict[str, Any], Arrays]
 
 _OLDEST_VERSION = (3, 24)  # that has been tried
-# No model needs these, whatever its arguments say.
-_FORBIDDEN_EVENTS = (
-    "socket.", "subprocess.", "os.system", "os.exec", "os.fork", "os.posix_spawn", "os.spawn",
-    "pickle.find_class",
-)  # fmt: skip
+# No model needs these, whatever its arguments say. Only the imports may start a program.
+_NETWORK = ("socket.connect", "socket.send", "socket.getaddrinfo", "socket.gethostby")
+_PROGRAMS = ("subprocess.", "os.system", "os.exec", "os.fork", "os.posix_spawn", "os.spawn")
 _ADDRESS = re.compile(r"://|^/vsi")  # GDAL opens these out of Python's sight
 
 
@@ -221,8 +219,8 @@ def _listen(requests: "queue.Queue[Message]") -> None:
         os._exit(0)
 
 
-def _forbid(event: str, _: Any) -> None:
-    if event.startswith(_FORBIDDEN_EVENTS):
+def _forbid(events: tuple[str, ...], event: str, _: Any) -> None:
+    if event.startswith(events):
         raise PermissionError(f"a model may not use {event}")
 
 
@@ -232,12 +230,13 @@ def _serve() -> None:
     requests: queue.Queue[Message] = queue.Queue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     warnings.simplefilter("ignore")
+    sys.addaudithook(partial(_forbid, _NETWORK))
     try:
         library = _Library()
     except Exception as error:
         print(f"{type(error).__name__}: {error}", file=sys.stderr, flush=True)
         os._exit(1)
-    sys.addaudithook(_forbid)
+    sys.addaudithook(partial(_forbid, (*_PROGRAMS, "pickle.find_class")))
     while True:
         words, arrays = requests.get()
         try:

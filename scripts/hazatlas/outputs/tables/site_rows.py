@@ -12,7 +12,8 @@ from hazatlas.core.sites import Sites
 def site_rows(sites: Sites, **axes: Sequence[Any] | NDArray[Any]) -> dict[str, Any]:
     """site, lon, lat and one column an axis, in the order of a raveled array [site, *axes]."""
     values = [
-        np.array(axis, object if isinstance(axis[0], str) else None) for axis in axes.values()
+        np.array(axis, object if len(axis) and isinstance(axis[0], str) else None)
+        for axis in axes.values()
     ]
     site, *indices = np.indices([len(sites), *map(len, values)]).reshape(1 + len(axes), -1)
     names = np.array(sites.names or [""] * len(sites), object)
