@@ -31,7 +31,7 @@ from hazatlas.outputs.summary import summary_rows
 from hazatlas.pipeline.steps.products import ec8
 from hazatlas.pipeline.tiling import make_plan
 from hazatlas.products.ec8.quantities import second_generation_quantities
-from hazatlas.products.ec8.second_generation import rock_anchors
+from hazatlas.products.spectra import uniform_hazard_spectra
 
 seconds = {}
 
@@ -53,8 +53,9 @@ def added_work(folder):
     maps = ec8.compute_layers(curves, sites, config, None)
     for part in np.array_split(curves.rates, len(plan.tiles)):
         tile = replace(curves, rates=part)
+        uhs = uniform_hazard_spectra(tile, config.return_periods)  # which the fit needs anyway
         with timed("values"):
-            second_generation_quantities(tile, config.return_periods, config.ec8)
+            second_generation_quantities(tile, config.return_periods, uhs, 1, config.ec8)
     with timed("GeoTIFFs"):
         for layer in layers:
             values = np.atleast_2d(maps[layer.name]).astype(np.float32)
@@ -68,8 +69,6 @@ def added_work(folder):
     data = DataFolder(folder / "data")
     with timed("atlas"):
         pack_layers(layers, folder, cells.size, data)
-        charted = replace(curves, rates=curves.rates[: config.atlas.curve_cells])
-        rock_anchors(charted, config.return_periods, config.ec8.second_generation)
     with timed("towns"):
         pack_towns(SimpleNamespace(grid=plan.grid, cells=cells), data)
 

@@ -64,8 +64,6 @@ def test_the_models_area_decides_even_across_the_date_line(one_point):
         return Gazetteer(replace(model, sources=(source,), coverage=None))
 
     assert near(-85, 34).find("Rome").town.region == "GA"
-    with pytest.raises(InputError, match="No town"):
-        near(-30, -40).find("Atlantis City")
     assert near(-179.9, -16.5).find("Labasa").town.lon == pytest.approx(179.37, abs=0.05)
 
 

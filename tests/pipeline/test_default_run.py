@@ -104,13 +104,9 @@ def test_a_pixel_equals_a_site_at_its_centre(folder, results):
 
 
 def test_s_beta_is_the_map_of_sa_at_one_second(results):
-    for years in (50, 475, 2475):
-        for ours, same in (("ec8_Sbeta", "threshold"), ("ec8_Sbeta_pot_mean", "pot_mean")):
-            np.testing.assert_allclose(
-                pixels(results / f"maps/{ours}_{years}yr.tif"),
-                pixels(results / f"maps/{same}_SA1.0_{years}yr.tif"),
-                1e-6,
-            )
+    pairs = {f"ec8_Sbeta_{years}": f"threshold_SA1.0_{years}" for years in (50, 475, 2475)}
+    for names in (pairs | {"ec8_Sbeta_pot_mean_475": "pot_mean_SA1.0_475"}).items():
+        np.testing.assert_allclose(*(pixels(results / f"maps/{x}yr.tif") for x in names), 1e-6)
 
 
 def test_snakemake_s_report(folder):

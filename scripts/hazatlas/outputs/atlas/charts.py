@@ -86,7 +86,7 @@ def _chart_values(
     if PGA in curves.imts:
         anchors[..., 0] = spectra[:, 0, :, curves.index(PGA)]
     if not shortfall([imt.period for imt in curves.imts]):
-        rock = rock_anchors(curves, return_periods, rules)
+        rock = rock_anchors(curves, return_periods, rules, spectra[:, 0])
         anchors[..., 1], anchors[..., 2] = rock.alpha, rock.beta
     parts = (mapped.rates, spectra, anchors)
     return np.hstack([part.reshape(count, -1) for part in parts]).astype(np.float32)

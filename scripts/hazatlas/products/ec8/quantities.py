@@ -68,34 +68,42 @@ def curve_quantities(
 
 
 def second_generation_quantities(
-    curves: Curves, return_periods: Sequence[float], settings: QuantitySettings
+    curves: Curves,
+    return_periods: Sequence[float],
+    uhs: Floats,
+    main: int,
+    settings: QuantitySettings,
 ) -> Quantities:
     """Those of EN 1998-1-1:2024, of the mean curves or of a quantile's alike.
 
-    The values on each site category are [site, return period, category].
+    `uhs` are their spectra [site, return period, period]. The anchors are [site, return period].
+    The rest is for the return period of index `main` alone: [site], or [site, category].
     """
-    rules, at = settings.second_generation, settings.ratio_periods
-    rock = second.rock_anchors(curves, return_periods, rules)
-    pot = second.expected_pot(curves, return_periods, rules)
-    on_sites = [second.site_spectrum(rock, category, rules) for category in second.CATEGORIES]
-    named = {"Salpha": rock.alpha, "Salpha_pot_mean": pot.alpha}
-    named |= {"Sbeta": rock.beta, "Sbeta_pot_mean": pot.beta}
-    named["seismicity"] = second.seismicity(curves, rules)
-    named |= {"2024_TB": on_sites[0].tb, "2024_TC": on_sites[0].tc, "2024_TD": on_sites[0].td}
-    named["Salpha_site"] = np.stack([site.s_alpha for site in on_sites[1:]], axis=-1)
-    named["Sbeta_site"] = np.stack([site.s_beta for site in on_sites[1:]], axis=-1)
+    rules, at, years = settings.second_generation, settings.ratio_periods, return_periods[main]
+    anchors, own = second.rock_anchors(curves, return_periods, rules, uhs), uhs[:, [main]]
+    rock = second.Anchors(anchors.alpha[:, main], anchors.beta[:, main])
+    pot = second.expected_pot(curves, [years], rules, own)
+    on_rock, *on_soil = (second.site_spectrum(rock, name, rules) for name in second.CATEGORIES)
+    named = {
+        **{"Salpha": anchors.alpha, "Salpha_pot_mean": pot.alpha[:, 0]},
+        **{"Sbeta": anchors.beta, "Sbeta_pot_mean": pot.beta[:, 0]},
+        **{"2024_TB": on_rock.tb, "2024_TC": on_rock.tc, "2024_TD": on_rock.td},
+        "Salpha_site": np.column_stack([site.s_alpha for site in on_soil]),
+        "Sbeta_site": np.column_stack([site.s_beta for site in on_soil]),
+        "seismicity": second.seismicity(
+            curves, rules, own if years == second.SEISMICITY_YEARS else None
+        ),
+    }
     values: Quantities = {(f"ec8_{name}", None): found for name, found in named.items()}
 
-    periods = [imt.period for imt in curves.imts]
-    hazard = uniform_hazard_spectra(curves, return_periods).reshape(-1, len(periods))
-    others = {"uhs": np.stack([ordinates.ordinate(periods, hazard, each) for each in at], axis=1)}
+    periods, hazard = [imt.period for imt in curves.imts], own[:, 0]
+    others = {"uhs": np.column_stack([ordinates.ordinate(periods, hazard, each) for each in at])}
     for kind in SPECTRUM_TYPES:
         others[f"type{kind}"] = design_spectrum(at, hazard[:, 0], eurocode_shape(kind))
-    spectra = second.elastic_spectrum(at, on_sites[0], rules)
+    spectra = second.elastic_spectrum(at, on_rock, rules)
     for name, other in others.items():
-        ratios = spectra / other.reshape(spectra.shape)
-        for index, period in enumerate(at):
-            values[f"ec8_2024_over_{name}", Imt(period)] = ratios[..., index]
+        for period, ratio in zip(at, (spectra / other).T, strict=True):
+            values[f"ec8_2024_over_{name}", Imt(period)] = ratio
     return values
 
 

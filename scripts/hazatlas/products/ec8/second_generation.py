@@ -50,21 +50,27 @@ class SiteSpectrum:
 
 
 def rock_anchors(
-    curves: Curves, return_periods: Sequence[float], rules: SecondGenerationRules
+    curves: Curves,
+    return_periods: Sequence[float],
+    rules: SecondGenerationRules,
+    uhs: Floats | None = None,
 ) -> Anchors:
-    """The anchors [site, return period] of the uniform hazard spectra of any curves."""
-    spectra = uniform_hazard_spectra(curves, return_periods)
+    """The anchors [site, return period] of any curves. `uhs` spares computing their spectra."""
+    spectra = uniform_hazard_spectra(curves, return_periods) if uhs is None else uhs
     return _anchors(curves, spectra, _peak_periods(curves, spectra), rules)
 
 
 def expected_pot(
-    curves: Curves, return_periods: Sequence[float], rules: SecondGenerationRules
+    curves: Curves,
+    return_periods: Sequence[float],
+    rules: SecondGenerationRules,
+    uhs: Floats | None = None,
 ) -> Anchors:
     """The anchors of the spectrum of expected POT, averaged over the periods that S-alpha is.
 
     S-alpha has no hazard curve of its own, so this is not its mean given that it is exceeded.
     """
-    spectra = uniform_hazard_spectra(curves, return_periods)
+    spectra = uniform_hazard_spectra(curves, return_periods) if uhs is None else uhs
     peaks, periods = _peak_periods(curves, spectra), _periods(curves)
     low, high = (factor * peaks for factor in rules.plateau_band)
     pot = np.full(spectra.shape, np.nan)
@@ -78,9 +84,9 @@ def expected_pot(
     return _anchors(curves, pot, peaks, rules)
 
 
-def seismicity(curves: Curves, rules: SecondGenerationRules) -> Floats:
+def seismicity(curves: Curves, rules: SecondGenerationRules, uhs: Floats | None = None) -> Floats:
     """Each site's key of `SEISMICITY_LABELS`, from its curves on rock."""
-    metric = GRAVITY * rock_anchors(curves, [SEISMICITY_YEARS], rules).alpha[:, 0]
+    metric = GRAVITY * rock_anchors(curves, [SEISMICITY_YEARS], rules, uhs).alpha[:, 0]
     return np.where(np.isnan(metric), np.nan, 1.0 + np.digitize(metric, SEISMICITY_LIMITS))
 
 

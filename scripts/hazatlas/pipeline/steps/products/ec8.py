@@ -22,7 +22,6 @@ from hazatlas.products.ec8.codes import ROCK_VS30, SPECTRUM_TYPES
 from hazatlas.products.ec8.flags import FLAG_LABELS
 from hazatlas.products.ec8.ordinates import ASI_PERIODS, VSI_PERIODS
 from hazatlas.products.ec8.quantities import (
-    Quantities,
     curve_quantities,
     second_generation_quantities,
     spectral_quantities,
@@ -33,14 +32,18 @@ from hazatlas.products.ec8.settings import DISPLACEMENT_PERIOD
 KEYS = ("imts", "return_periods", "ec8")
 DEFAULT_ZONE_LIMITS = (0.05, 0.15, 0.25)  # g
 FIGURE_COLUMNS = 3
-SECOND = "Second-generation Eurocode 8"
-ANCHORS = ("ec8_Salpha", "ec8_Salpha_pot_mean", "ec8_Sbeta", "ec8_Sbeta_pot_mean")
+ANCHORS, ANCHORS_POT = ("ec8_Salpha", "ec8_Sbeta"), ("ec8_Salpha_pot_mean", "ec8_Sbeta_pot_mean")
 
 Spectrum = tuple[Imt, ...]
 
 
 def layers(config: Config, spectrum: Spectrum) -> list[Layer]:
     """Every map that the settings ask for."""
+    wanted = "second_generation" in config.ec8.maps
+    return _first_generation_layers(config, spectrum) + wanted * _second_generation_layers(config)
+
+
+def _first_generation_layers(config: Config, spectrum: Spectrum) -> list[Layer]:
     groups = _spectral_layers(config, spectral(spectrum))
     found = [
         replace(layer, return_period=period)
@@ -52,8 +55,6 @@ def layers(config: Config, spectrum: Spectrum) -> list[Layer]:
     ]
     for group, members in _curve_layers(config).items():
         found += members if group in config.ec8.maps else []
-    if "second_generation" in config.ec8.maps:
-        found += _second_generation_layers(config)
     return found
 
 
@@ -82,7 +83,8 @@ def map_figures(config: Config, spectrum: Spectrum) -> list[MapFigure]:
         return MapFigure(f"ec8_{name}", title, tuple(rows))
 
     ratios = [layer for kind in SPECTRUM_TYPES for layer in main(f"ec8_ratio_type{kind}")]
-    corners = main("ec8_2024_TB", "ec8_2024_TC", "ec8_2024_TD")
+    newer = [*main("ec8_Salpha", "ec8_Salpha_pot_mean"), *every("ec8_seismicity")]
+    newer += main("ec8_Sbeta", "ec8_Sbeta_pot_mean", "ec8_2024_TC")
     pages = [
         page("ag", "Reference acceleration", every("ec8_ag"), FIGURE_COLUMNS),
         page("parameters", "Fitted design spectrum", main("ec8_F0", "ec8_TB", "ec8_TC", "ec8_TD")),
@@ -91,8 +93,7 @@ def map_figures(config: Config, spectrum: Spectrum) -> list[MapFigure]:
         page("ratios", "Fitted over recommended shape", ratios, len(ratios) // 2 or 1),
         replace(page("k", "k-value", every("k"), FIGURE_COLUMNS), share_scale="all"),
         page("intensities", "Spectrum intensities", main("asi", "vsi")),
-        replace(page("2024_anchors", f"{SECOND}: anchors", main(*ANCHORS)), share_scale="rows"),
-        page("2024_shape", f"{SECOND}: class and corners", [*every("ec8_seismicity"), *corners]),
+        replace(page("2024", "Second-generation Eurocode 8", newer, 3), share_scale="rows"),
     ]
     return [figure for figure in pages if figure.rows]
 
@@ -198,11 +199,12 @@ def _second_generation_layers(config: Config) -> list[Layer]:
     )
     rock = f"No data on a Vs30 of {ROCK_VS30:g} m/s or less."
     turning = "No data past the point where a site factor makes the motion fall."
-    titles = ("S-alpha", "Expected POT of S-alpha", "S-beta", "Expected POT of S-beta")
+    main = config.main_return_period
     anchors = [
-        Layer(quantity, title, "g", return_period=years, note=note)
-        for years in config.return_periods
-        for quantity, title, note in zip(ANCHORS, titles, (band, pot, "", ""), strict=True)
+        *(Layer("ec8_Salpha", "S-alpha", "g", None, x, note=band) for x in config.return_periods),
+        Layer("ec8_Salpha_pot_mean", "Expected POT of S-alpha", "g", None, main, note=pot),
+        *(Layer("ec8_Sbeta", "S-beta", "g", None, years) for years in config.return_periods),
+        Layer("ec8_Sbeta_pot_mean", "Expected POT of S-beta", "g", None, main),
     ]
     categories = tuple(f"Category {name}" for name in second.CATEGORIES[1:])
     others = {"type1": "type 1 of 2004", "type2": "type 2 of 2004", "uhs": "the hazard"}
@@ -243,7 +245,7 @@ def _second_generation_layers(config: Config) -> list[Layer]:
             labels=second.SEISMICITY_LABELS,
             ranked=True,
         ),
-        *(replace(layer, return_period=config.main_return_period) for layer in derived),
+        *(replace(layer, return_period=main) for layer in derived),
     ]
     on_rock = [replace(layer, note=f"{layer.note} {rock}".strip()) for layer in on_rock]
     return [replace(x, note=f"{second.BASIS} {x.note}".strip()) for x in (*anchors, *on_rock)]
@@ -282,27 +284,32 @@ def compute_layers(
     values = curve_quantities(curves.select(config.imts), config.return_periods, config.ec8)
     curves = curves.spectral()
     values |= spectral_quantities(curves, config.return_periods, config.ec8, config.ec8.maps)
-    if "second_generation" in config.ec8.maps:
-        values |= _second_generation_values(curves, sites, config)
     maps = {}
-    for layer in layers(config, curves.imts):
+    for layer in _first_generation_layers(config, curves.imts):
         found = values[layer.quantity, layer.imt]
         if layer.return_period is not None:
             found = found[:, config.return_periods.index(layer.return_period)]
         maps[layer.name] = found.T
+    if "second_generation" in config.ec8.maps:
+        maps |= _second_generation_maps(curves, sites, values["uhs", None], config)
     return maps
 
 
-def _second_generation_values(curves: Curves, sites: Sites, config: Config) -> Quantities:
-    values = second_generation_quantities(curves, config.return_periods, config.ec8)
-    soft = sites.vs30 <= ROCK_VS30  # the site factors would count the ground twice
-    for (quantity, _), found in values.items():
-        if quantity not in ANCHORS:
-            found[soft] = np.nan
-    main = config.return_periods.index(config.main_return_period)
-    rock = second.Anchors(
-        *(values[name, None][~soft, main] for name in ("ec8_Salpha", "ec8_Sbeta"))
-    )
+def _second_generation_maps(
+    curves: Curves, sites: Sites, uhs: Floats, config: Config
+) -> dict[str, Floats]:
+    periods, soft = config.return_periods, sites.vs30 <= ROCK_VS30
+    main = periods.index(config.main_return_period)
+    values = second_generation_quantities(curves, periods, uhs, main, config.ec8)
+    rock = second.Anchors(*(values[name, None][~soft, main] for name in ANCHORS))
     for notice in second.gaps(rock, second.CATEGORIES, config.ec8.second_generation):
         logging.getLogger(__name__).warning("%s", notice)
-    return values
+    maps = {}
+    for layer in _second_generation_layers(config):
+        found = values[layer.quantity, layer.imt]
+        if layer.quantity in ANCHORS and layer.return_period:
+            found = found[:, periods.index(layer.return_period)]
+        elif layer.quantity not in ANCHORS_POT:
+            found[soft] = np.nan  # the site factors would count the ground twice
+        maps[layer.name] = found.T
+    return maps
