@@ -207,8 +207,9 @@ def test_site_figures_state_the_values_and_bear_a_site_without_hazard(configure,
     notes = [axes.texts[0].get_text() for axes in spectra.axes]
     assert "TC = 0.40 s" in notes[0] and "TB below" in notes[1] and "No spectrum" in notes[2]
     lines = figures.curves_figure(curves, SITES, config)
-    labels = [axes.get_legend().get_texts()[0].get_text() for axes in lines.axes]
-    assert labels == ["PGA: k = 3.00", "PGA: k = 2.00", "PGA: no k"]
+    labels = [axes.get_legend().get_texts()[0].get_text() for axes in lines.axes[:2]]
+    assert labels == ["PGA: k = 3.00", "PGA: k = 2.00"]
+    assert "No curve" in lines.axes[2].texts[0].get_text()
     save_figure(lines, tmp_path, "lines", FigureSettings(dpi=50))
     assert [text.get_text() for text in lines.axes[0].get_xticklabels()][2:4] == ["0.001", "0.01"]
     assert (tmp_path / "lines.png").read_bytes().startswith(b"\x89PNG")
