@@ -154,6 +154,11 @@ class _Library:
             for name, values in arrays.items()
         }
         columns |= {"mag": np.round(arrays["mag"], 3), "sids": np.arange(size)}
+        kind = type(gsim).__name__
+        if kind.startswith("CanadaSHM6_InSlab"):  # to extrapolate, they write into this column
+            columns.setdefault("rhypo", np.full(1, np.nan))
+        if kind == "GmpeIndirectAvgSA" and not any(name.startswith("AvgSA") for name in imts):
+            gsim = gsim.gmpe  # which it asks for other measures, but only beside an AvgSA
         magnitudes = np.broadcast_to(columns["mag"], size)
         order = np.lexsort([np.broadcast_to(columns.get("vs30", 0), size), magnitudes])
         table = np.recarray(size, [(name, self._site_types.get(name, float)) for name in columns])

@@ -238,7 +238,10 @@ def _aligned(
     own, counts = table.sections, table.counts
     ends = np.array([section.top[[0, -1]] for section in sections])[own]
     steps = ends[:, 1] - ends[:, 0]
-    against = (steps * np.add.reduceat(steps, first).repeat(counts, axis=0)).sum(axis=1) < 0
+    # The longest piece sets the line, and the greater length its direction: sums may cancel.
+    longest = steps[_least(-np.hypot(*steps.T).round(3), counts)].repeat(counts, axis=0)
+    forwards = (steps * longest).sum(axis=1)
+    against = (forwards < 0) != (np.add.reduceat(forwards, first).round(2) < 0).repeat(counts)
     signs = np.where(against, -1.0, 1.0)
     strikes = np.add.reduceat(signs[:, None] * steps, first)
     strikes = (strikes / np.hypot(*strikes.T)[:, None]).repeat(counts, axis=0)
