@@ -16,6 +16,7 @@ import re
 import subprocess
 import sys
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -31,8 +32,10 @@ from openquake_oracle import (
 )
 
 from hazatlas.core.errors import InputError
+from hazatlas.model.sources import AreaSource, PointSources
 from hazatlas.pipeline.job_exports import path_statistics
 from hazatlas.readers.openquake.job import read_job
+from hazatlas.readers.openquake.region_grid import grid_over
 
 TOLERANCE, LEAST_MATCHES, MOST_SITES = 0.03, 95, 24
 SETTLED = 0.01  # the last halving of the meshes moved no level by more
@@ -92,13 +95,33 @@ def difference(job, run, rates_of):
     return (error, points) if highest or points else (0.0, 0)  # both programs give only zeros
 
 
+def on_its_points(job, km):
+    """The job with each zone cut into OpenQuake's points, which tells its error from ours."""
+
+    def cut(zone):
+        lon, lat = grid_over(zone.rings[0], km, margin=0)
+        kept = {key: getattr(zone, key) for key in ("id", "name", "region", "magnitudes", "shape")}
+        rates = np.tile(zone.rates / lon.size, (lon.size, 1))
+        return PointSources(**kept, rates=rates, lon=lon, lat=lat)
+
+    sources = tuple(
+        cut(each) if isinstance(each, AreaSource) else each for each in job.model.sources
+    )
+    return replace(job, model=replace(job.model, sources=sources))
+
+
 def compare(job, runs):
     """The counts that a job adds to, and the cells of its row."""
     if not runs:
-        assert np.isfinite(mean_rates(job)).all()
+        some = job.sites.take(slice(None, None, 1 + len(job.sites) // MOST_SITES))
+        assert np.isfinite(mean_rates(replace(job, sites=some))).all()
         return ["run with nothing to compare"], []
     shipped, points = difference(job, runs["shipped"], own_mean)
-    counts, error, cells = ["match as shipped"] * int(abs(shipped) <= TOLERANCE), shipped, [""]
+    counts, error, cells = (
+        ["match as shipped"] * int(abs(shipped) <= TOLERANCE),
+        shipped,
+        ["", "", ""],
+    )
     if run := runs.get("refined"):
         error, points = difference(job, run, mean_rates)
         moved = run.get("moved", np.nan) if run["meshes"] else 0.0
@@ -106,6 +129,11 @@ def compare(job, runs):
         cells = [shown(error), meshes, shown(moved) if meshes else ""]
         counts += ["match a settled run"] * int(abs(error) <= TOLERANCE and moved < SETTLED)
     counts.append("match" if abs(error) <= TOLERANCE else "miss")
+    km = run and run["meshes"].get("area_source_discretization")
+    if km and not abs(error) <= TOLERANCE:
+        error, _ = difference(on_its_points(job, km), run, mean_rates)
+        counts += ["miss, but match on its points"] * int(abs(error) <= TOLERANCE)
+        cells.append(shown(error))
     return counts, [str(points), shown(shipped), *cells]
 
 
@@ -118,8 +146,10 @@ def main():
     if arguments.store:
         store(arguments.store)
     runs, counts = stored_runs(), {"tests": Counter(), "demos": Counter()}
-    print("| Job | Points | As shipped | Refined | Its meshes, km | Its last move |")
-    print("|---|---|---|---|---|---|")
+    print(
+        "| Job | Points | As shipped | Refined | Its meshes, km | Its last move | On its points |"
+    )
+    print("|---" * 7 + "|")
     for name, path in job_files().items():
         if not name.startswith(tuple(arguments.cases or [""])):
             continue

@@ -12,13 +12,13 @@ MAX_SITES = 5_000_000
 _EDGE_STEP_KM = 100.0
 
 
-def grid_over(ring: Floats, spacing_km: float) -> tuple[Floats, Floats]:
-    """Rows from the north-west, over the ring widened by one spacing, sorted by lon and lat."""
+def grid_over(ring: Floats, spacing_km: float, margin: float = 1.0) -> tuple[Floats, Floats]:
+    """Rows from the north-west, over the ring widened by `margin` spacings, sorted."""
     outline = along_edges(ring, np.maximum(edge_lengths_km(ring) // _EDGE_STEP_KM, 1).astype(int))
     west, east, north, south = _bounds(outline)
     axes = frame_under(unit_vectors([west, east], [north, south]).sum(axis=0))
     step = spacing_km / EARTH_RADIUS_KM
-    widened = shapely.Polygon(outline @ axes[:2].T).buffer(step, quad_segs=16)  # orthographic
+    widened = shapely.Polygon(outline @ axes[:2].T).buffer(margin * step, 16)  # orthographic
     flat = np.array(widened.exterior.coords)
     height_squared = 1 - (flat**2).sum(axis=1)
     if height_squared.min() <= 0 or widened.area / step**2 > MAX_SITES:
