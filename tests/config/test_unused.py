@@ -1,4 +1,4 @@
-"""A key is refused, is named or takes effect, which tests/validation/config_keys.py checks."""
+"""A key is refused, is named or takes effect, which test_effects.py checks."""
 
 import pytest
 from hypothesis import given
@@ -18,6 +18,7 @@ PRODUCTS = ["pot", "ec8", "disaggregation", "risk", "soil", "figures", "atlas"]
 def test_a_key_of_a_product_that_is_not_built_is_named(products, key):
     section = key.partition(".")[0]
     products -= OWNERS.get(section, {section}) | ({"soil"} if key.startswith("ec8.fit") else set())
+    products -= {"atlas"} if key.startswith(("ec8.design", "ec8.second_generation")) else set()
     config = load_config(overrides=nested(key, CHANGES[key]) | {"products": sorted(products)})
     assert list(unused_keys(config)) == [key]
 
@@ -40,6 +41,7 @@ def test_an_unknown_key_is_refused_at_any_depth(key, extra):
             "{grid: null, products: [risk], risk: {anchor: 0.2}}",
             ["risk.anchor", "the product risk"],
         ),
+        ("{sites: null, products: [atlas], ec8: {design: {ground_type: C}}}", []),
         ("{products: [], export: {workbook: true}, percentiles: [84]}", []),
         ("{extends: soil, soil: {record_units: g, seed: 3}}", ["soil.record_units"]),
         ("{extends: soil, soil: {records: ., stochastic_motions: 9}}", ["soil.stochastic_motions"]),

@@ -19,6 +19,11 @@ _ANALYSES = (
     *("records", "record_units", "record_step", "stochastic_motions", "profiles", "curves"),
     *("simulations", "seed", "vary_curves", "response", "regression"),
 )
+# Its design spectra take these, whichever other products are built.
+_IN_THE_ATLAS = (
+    *("ec8.design.ground_type", "ec8.design.site_category"),
+    *(f"ec8.second_generation.{key}" for key in ("plateau_band", "factors_e", "factors_f")),
+)
 
 
 def name_unused_keys(config: Config) -> None:
@@ -37,6 +42,8 @@ def unused_keys(config: Config) -> dict[str, str]:
     not_given = [leaf for values in ours for leaf in _leaves(values)]
     given = config.model_dump(mode="json", by_alias=True, exclude_defaults=True)
     keys = [key for key, value in _leaves(given) if (key, value) not in not_given]
+    if "atlas" in config.products:
+        keys = [key for key in keys if key not in _IN_THE_ATLAS]
     keys += [f"products.{product}" for product in config.products]
     unused: dict[str, str] = {}
     for sections, is_met, need in _needs(config):
@@ -60,7 +67,8 @@ def _needs(config: Config) -> Iterator[Need]:
     mapped = products & {"pot", "ec8", "disaggregation", "risk"} if grid else set()
     site = ", or `hazatlas site`"
 
-    yield ["structure"], False, "`hazatlas site`"
+    of_report = ["ec8.design.spectrum_type", "ec8.design.behaviour_factor"]
+    yield ["structure", "disaggregation.epsilon_bin", *of_report], False, "`hazatlas site`"
     for product in ("disaggregation", "risk"):
         yield [product], product in products, f"{product} in `products`{site}"
         yield [product, f"products.{product}"], grid, f"a `grid`{site}"
@@ -85,7 +93,6 @@ def _ec8_needs(config: Config) -> Iterator[Need]:
     at_level0 = "soil" in config.products or (soil.map and soil.map.level == 0)
     fitted = at_level0 and soil.level0.factor == "ntc"  # its ag and F0 come from the same fit
     keys = [key for key in type(config.ec8).model_fields if not (key == "fit" and fitted)]
-    yield ["ec8.design.behaviour_factor", "ec8.design.spectrum_type"], False, "`hazatlas site`"
     yield ["ec8.design"], wanted, "ec8 in `products`, or `hazatlas site`"
     yield [f"ec8.{key}" for key in keys], wanted, "ec8 in `products`"
     yield ["ec8.maps", "ec8.zonation"], config.grid, "a `grid`"
@@ -95,8 +102,15 @@ def _ec8_needs(config: Config) -> Iterator[Need]:
         ("k_return_periods", ["k", "scaling"]),
         ("second_generation", ["second_generation"]),
     ):
-        is_met = config.sites or set(groups) & set(config.ec8.maps)
-        yield [f"ec8.{key}"], is_met, f"`sites`, or {groups[0]} in `ec8.maps`"
+        is_read = config.sites or set(groups) & set(config.ec8.maps)
+        yield [f"ec8.{key}"], is_read, f"`sites`, or {groups[0]} in `ec8.maps`"
+    design, second = config.ec8.design, "ec8.second_generation"
+    for keys, is_met, need in (
+        (["velocity_exponents", "velocity_softening"], design.velocity, "a velocity"),
+        (["damping_tapers", "least_damping_factor"], design.damping != 0.05, "another damping"),
+    ):
+        need = f"`sites` and {need} in `ec8.design`"
+        yield [f"{second}.{key}" for key in keys], config.sites and is_met, need
 
 
 def _soil_needs(config: Config) -> Iterator[Need]:
