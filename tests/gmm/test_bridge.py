@@ -82,6 +82,13 @@ def test_values_equal_openquakes_own(openquake):
         "set_scale_median_scalar.scaling_factor = 1.2": (PGA,),
         "[GenericGmpeAvgSA]\ngmpe_name = 'BooreAtkinson2008'\navg_periods = [0.5, 1.0, 2.0]\n"
         "corr_func = 'baker_jayaram'": (Imt.parse("AvgSA"),),
+        "[GmpeIndirectAvgSA]\ngmpe_name = 'BooreEtAl2014'\ncorr_func = 'eshm20'": (
+            Imt(1.0),
+            Imt.parse("AvgSA(1.0)"),
+        ),
+        "[NGAEastUSGSGMPE]\ngmpe_table = 'nga_east_usgs_17.hdf5'\n"
+        "coastal_plains_site_amp = true\nz_sed_scaling = true": (PGA,),
+        "LanzanoEtAl2019_RJB_OMO_RefRock": (PGA,),  # kappa0
     }
     answers = openquake_motions(openquake, asked.items(), COLUMNS)
     for (text, imts), answer in zip(asked.items(), answers, strict=True):
@@ -104,6 +111,12 @@ def test_own_models_give_every_measure_and_conversion_as_openquake_does(openquak
     for (name, imts), answer in zip(asked.items(), answers, strict=True):
         ours = motion(to_geometric_mean(get_gmm(name)), imts)
         np.testing.assert_allclose(ours, answer, atol=1e-6, err_msg=name)
+
+
+def test_an_input_that_only_long_periods_read_is_found():
+    gmm = one("CanadaSHM6_InSlab_AtkinsonBoore2003SSlabCascadia30")
+    assert "rhypo" in gmm.inputs
+    assert (motion(gmm, [Imt(10.0)])[0] < motion(gmm, [Imt(2.0)])[0]).all()
 
 
 def test_our_own_model_stays_the_default():

@@ -106,6 +106,10 @@ class Ground:
     phv: float = _parameter(math.nan, "H/V peak", "", (1.0, 4.0), ("PHV",), limits=(0, 50))
     # Below the level that the sources' depths start from, so negative on a mountain.
     site_depth: float = _parameter(0.0, "depth", "km", (0.0, -2.0), ("depth",), limits=(-9, 12))
+    z_sed: float = _parameter(
+        math.nan, "depth of sediments", "km", (0.0, 2.0), ("z_sed",), limits=(0, 30)
+    )
+    kappa0: float = _parameter(math.nan, "kappa0", "s", (0.02, 0.05), ("kappa0",), limits=(0, 0.5))
 
     def for_probing(self) -> "Ground":
         """With an example for each value that is unknown and that no model infers."""

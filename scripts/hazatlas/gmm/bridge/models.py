@@ -6,7 +6,6 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +33,7 @@ _COMPONENTS = {
     "": "unstated",
 }
 _UNDECLARED = re.compile(r"(?:recarray has no attribute|no field of name) '?(\w+)")
+_TRIED = (PGA, Imt(0.05), Imt(1.0), Imt(5.0), Imt(10.0), PGV)  # extrapolation may read more
 _USUAL_PERIODS = (
     0, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5,
 )  # fmt: skip
@@ -224,14 +224,13 @@ def _one_line(text: str, attributes: Mapping[str, str]) -> str:
 
 
 def _with_all_inputs(model: BridgedModel) -> BridgedModel:
-    """Some models read more than they declare, as Rrup, which OpenQuake always supplies."""
+    """Some models read more than they declare, and in OpenQuake live on others' inputs."""
     if lacking := sorted(model.their_inputs - _OUR_NAMES.keys() - _DERIVED.keys()):
         raise InputError(
             f"{model.name} needs {', '.join(lacking)}, which hazatlas cannot give a model. "
             "Take another model."
         )
-    own = (imt for imt in (PGA, Imt(1.0), PGV) if imt.kind in (model.measures or {imt.kind}))
-    found = _UNDECLARED.search(" ".join(_trial(model, imt) for imt in islice(own, 1)))
+    found = _UNDECLARED.search(" ".join(_why_not(model, imt) for imt in _TRIED))
     if not found or found[1] in model.their_inputs:
         return model
     return _with_all_inputs(replace(model, their_inputs=model.their_inputs | {found[1]}))

@@ -60,8 +60,8 @@ class Lattice:
     def places(self, ruptures: Samples) -> tuple[Singles, Singles]:
         """The distances and depths of ruptures, in steps of the lattice."""
         steps = distance_places(ruptures[self.measure], self.accuracy.distance_step)
-        if self.depths.size == 1:
-            return steps, np.zeros_like(steps)
+        if (np.diff(self.depths) == (step := self.accuracy.depth_step_km)).all():  # the quick way
+            return steps, (ruptures["hypo_depth"] - float(self.depths[0])) / step
         depths = np.interp(ruptures["hypo_depth"], self.depths, np.arange(self.depths.size))
         return steps, depths.astype(np.float32)
 
