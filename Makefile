@@ -43,7 +43,7 @@ $(VENV): pyproject.toml constraints.txt
 	touch $@
 
 # Reads HAZATLAS_REFERENCE and HAZATLAS_DATA; see docs/performance.md.
-BENCHMARKS ?= italy ec8_fit site_response site_response_workflows europe
+BENCHMARKS ?= italy ec8_fit site_response site_response_workflows europe grounds australia
 bench: $(VENV) $(OPENQUAKE_PYTHON) $(PYSTRATA_PYTHON)
 	for name in $(BENCHMARKS); do $(BIN)/python tests/benchmarks/$$name.py || exit 1; done
 
