@@ -1,5 +1,7 @@
 """Many grounds from a few anchors, against the same sites each summed on its own ground."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,7 @@ from hazard.faults.examples import bent_surface, fault
 from hazatlas.core.errors import InputError
 from hazatlas.core.interpolation import levels_at_rates
 from hazatlas.gmm.base import GroundMotionModel
+from hazatlas.gmm.bridge.models import bridged_models
 from hazatlas.hazard.accuracy import STANDARD
 from hazatlas.hazard.engine import build_tables, compute_curves, hazard_curves
 from hazatlas.hazard.integral import integrate
@@ -164,3 +167,14 @@ def test_tiles_on_one_ground_never_call_a_slow_model(monkeypatch, tmp_path):
     tables = load_tables(tmp_path / "tables")
     for some in (slice(None), slice(3, 5)):
         assert worst_error(hazard_curves(tables, sites.take(some)).rates, direct[some]) < 0.001
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("openquake")
+def test_bridged_models_follow_vs30_and_the_volcanic_front():
+    [(gmm, _)] = bridged_models("BCHydroESHM20SSlab", {}, Path())
+    model = model_of(ZONE, FAULT, branches={"crust": (Branch(gmm, 1.0),)})
+    tables, some = anchored(model), SITES.take(slice(0, 5))
+    assert (tables.parts[1].anchors.blend(SITES).anchors >= 0).all()
+    exact = compute_curves(model, some, IMTS, LEVELS).rates
+    assert worst_error(hazard_curves(tables, some).rates, exact) < ALLOWED

@@ -8,7 +8,7 @@ closed form with one arctangent. Sites are the inner loop, which vectorises.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from hazatlas.core.jit import FAST_MATH, kernel
 LANES = 64  # sites at a time
 ROUNDING_KM2 = 1e-6
 TINY, OFF_ANTIPODE = 1e-200, 1e-12  # these keep divisors off zero
+# These steps allocate nothing, so they need not count references to their arrays.
+_STEP: dict[str, Any] = {"fastmath": FAST_MATH, "forceinline": True, "_nrt": False}
 _TAN_EIGHTH = math.sqrt(2) - 1
 # atan(z) / z as a polynomial in z^2, for |z| up to tan(pi / 8); good to 1e-13.
 _SERIES = np.polynomial.Chebyshev.interpolate(
@@ -47,6 +49,7 @@ class Terms(NamedTuple):
     moment: Floats
     winding: Floats  # [site]: the angle of all the edges
     last_area: Floats  # [site]: what crossing edges add to the area within the last ring
+    slope: Floats  # [site]: of G, as far out as it has been summed
 
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
@@ -85,12 +88,15 @@ def ring_weights(
     """
     xs, ys = np.empty((following.size, LANES)), np.empty((following.size, LANES))
     edges = Edges(_lanes(), _lanes(), _lanes(), _lanes(), _lanes())
+    by_ring, by_site = np.empty((4, squares.size + 1, LANES)), np.empty((3, LANES))
+    terms = Terms(
+        by_ring[0], by_ring[1], by_ring[2], by_ring[3], by_site[0], by_site[1], by_site[2]
+    )
     for first in range(0, frames.shape[2], LANES):
-        lanes, shape = min(LANES, frames.shape[2] - first), (squares.size + 1, LANES)
+        lanes = min(LANES, frames.shape[2] - first)
         _project(np.ascontiguousarray(frames[:, :, first : first + lanes]), corners, xs, ys)
-        terms = Terms(
-            np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(shape), _lanes(), _lanes()
-        )
+        by_ring.fill(0.0)
+        by_site.fill(0.0)
         for corner in range(following.size):
             _see_edge(xs, ys, corner, following[corner], lanes, edges)
             _add_edge(edges, lanes, squares, terms)
@@ -102,7 +108,7 @@ def _lanes() -> Floats:
     return np.zeros(LANES)
 
 
-@kernel(fastmath=FAST_MATH, forceinline=True)
+@kernel(**_STEP)
 def _see_edge(xs: Floats, ys: Floats, corner: int, after: int, lanes: int, out: Edges) -> None:
     for site in range(lanes):
         x, y = xs[corner, site], ys[corner, site]
@@ -114,7 +120,7 @@ def _see_edge(xs: Floats, ys: Floats, corner: int, after: int, lanes: int, out: 
         out.farthest[site] = gap * gap + max(-start, start + length) ** 2
 
 
-@kernel(fastmath=FAST_MATH, forceinline=True)
+@kernel(**_STEP)
 def _add_edge(edges: Edges, lanes: int, squares: Floats, terms: Terms) -> None:
     """Whole, to the first ring that holds it; and its part inside each ring that it crosses."""
     low, high = _span(edges.nearest, edges.farthest, lanes, squares)
@@ -135,18 +141,25 @@ def _add_edge(edges: Edges, lanes: int, squares: Floats, terms: Terms) -> None:
             terms.last_area[site] += is_last * (area - s * angle / 2)
 
 
-@kernel(fastmath=FAST_MATH, forceinline=True)
+@kernel(**_STEP)
+def _carry(whole: Floats, ring: int, lanes: int) -> None:
+    """What lies inside a ring lies inside the next."""
+    inner, outer = whole[ring], whole[ring + 1]
+    for site in range(lanes):
+        outer[site] += inner[site]
+
+
+@kernel(**_STEP)
 def _share_out(terms: Terms, lanes: int, squares: Floats, out: Singles, first: int) -> None:
     """Sum the terms to G, and write the changes in its slope to the sites from `first` on."""
-    g, angle, area, moment, winding, last_area = terms
+    g, angle, area, moment, winding, last_area, slope = terms
     for ring, s in enumerate(squares):
         for site in range(lanes):
             open_angle = winding[site] - angle[ring, site]
             g[ring, site] += s * (area[ring, site] + s * open_angle / 4) - moment[ring, site]
-        for whole in (angle, area, moment):
-            for site in range(lanes):
-                whole[ring + 1, site] += whole[ring, site]
-    slope = _lanes()
+        _carry(angle, ring, lanes)
+        _carry(area, ring, lanes)
+        _carry(moment, ring, lanes)
     for ring in range(squares.size):
         row = out[ring, first : first + lanes]
         for site in range(lanes):
