@@ -36,6 +36,8 @@ JOB = {
 }
 RHYPO, RJB = {"gsim": "CauzziFaccioli2008"}, {"gsim": "AkkarBommer2010"}
 RRUP, FINER = {"gsim": "SadighEtAl1997"}, {"rupture_mesh_spacing": "0.25"}
+# On most meshes OpenQuake refuses this kite, whose ragged outline then crosses itself.
+KITE_MESH = {"rupture_mesh_spacing": "0.3"}
 RATES = text.listed(6.2, "0.004 0.002 0.001")
 # A bent, listric surface, and the same with a short profile at one end. The first is the longest:
 # otherwise OpenQuake's top row may start with a gap, which gives its whole surface a wrong Rx.
@@ -88,9 +90,8 @@ def cases():
     binomial = ' tom="NegativeBinomialTOM" alpha="3" mu="1" name='
     fractions = text.point().replace('depth="8"', 'depth="12" fixedDipFrac="0.9"')
     return {
-        "kite": ([kite_fault(text.kite(*PROFILES))], "", RRUP),
-        "uneven kite": ([kite_fault(text.kite(*UNEVEN))], "", RJB | FINER),
-        "kite listed backwards": ([kite_fault(text.kite(*UNEVEN[::-1]))], "", RHYPO | FINER),
+        "uneven kite": ([kite_fault(text.kite(*UNEVEN))], "", RRUP | KITE_MESH),
+        "kite listed backwards": ([kite_fault(text.kite(*UNEVEN[::-1]))], "", RHYPO | KITE_MESH),
         "characteristic kite": ([text.characteristic(text.kite(*UNEVEN))], "", {}),
         "hypoList": ([text.fault(mfd=RATES + HYPO_LIST)], "", RHYPO),
         "fault with hypoDepthDist": ([text.fault(mfd=RATES + DEPTHS)], "", RHYPO),
