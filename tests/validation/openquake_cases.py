@@ -22,6 +22,7 @@ from pathlib import Path
 import numpy as np
 from openquake_oracle import (
     LOWEST_RATE,
+    SAME_RATE,
     STORED,
     level_errors,
     mean_rates,
@@ -86,12 +87,12 @@ def shown(error):
     return "far" if error in (-1, np.inf) else f"{error:+.1%}"
 
 
-def difference(job, run, rates_of):
+def difference(job, run, rates_of, same=SAME_RATE):
     """The worst error and the number of points. Where all rates are tiny, lower ones count."""
     reference = reference_of(run)
     highest = max(np.nan_to_num(rates, nan=1.0).max() for _, rates in reference.curves.values())
     lowest = np.clip(highest / 30, 1e-12, LOWEST_RATE)
-    error, points = worst(level_errors(job, reference, rates_of, lowest))
+    error, points = worst(level_errors(job, reference, rates_of, lowest, same))
     return (error, points) if highest or points else (0.0, 0)  # both programs give only zeros
 
 
@@ -129,11 +130,18 @@ def compare(job, runs):
         cells = [shown(error), meshes, shown(moved) if meshes else ""]
         counts += ["match a settled run"] * int(abs(error) <= TOLERANCE and moved < SETTLED)
     counts.append("match" if abs(error) <= TOLERANCE else "miss")
-    km = run and run["meshes"].get("area_source_discretization")
-    if km and not abs(error) <= TOLERANCE:
-        error, _ = difference(on_its_points(job, km), run, mean_rates)
-        counts += ["miss, but match on its points"] * int(abs(error) <= TOLERANCE)
-        cells.append(shown(error))
+    if run and not abs(error) <= TOLERANCE:
+        # Two further views of a miss. Neither makes it a match.
+        if km := run["meshes"].get("area_source_discretization"):
+            job = on_its_points(job, km)
+            error, _ = difference(job, run, mean_rates)
+        cells.append(shown(error) if km else "")
+        if abs(error) <= TOLERANCE:
+            counts.append("miss, but match on its points")
+        else:
+            error, _ = difference(job, run, mean_rates, same=TOLERANCE)
+            counts += ["miss only where rates agree to 3%"] * int(abs(error) <= TOLERANCE)
+            cells.append(shown(error))
     return counts, [str(points), shown(shipped), *cells]
 
 
@@ -146,10 +154,9 @@ def main():
     if arguments.store:
         store(arguments.store)
     runs, counts = stored_runs(), {"tests": Counter(), "demos": Counter()}
-    print(
-        "| Job | Points | As shipped | Refined | Its meshes, km | Its last move | On its points |"
-    )
-    print("|---" * 7 + "|")
+    print("| Job | Points | As shipped | Refined | Its meshes, km | Its last move ", end="")
+    print("| On its points | And with rates within 3% taken as equal |")
+    print("|---" * 8 + "|")
     for name, path in job_files().items():
         if not name.startswith(tuple(arguments.cases or [""])):
             continue

@@ -100,7 +100,7 @@ def mean_rates(job):
     return compute_curves(job.model, job.sites, tuple(job.levels), job.level_rows).rates
 
 
-def level_errors(job, reference, rates_of=mean_rates, lowest=LOWEST_RATE):
+def level_errors(job, reference, rates_of=mean_rates, lowest=LOWEST_RATE, same=SAME_RATE):
     """Our level over the reference's at equal rate, less 1: by measure, [site, level].
 
     NaN marks a point that says nothing, because both curves are below the `lowest` rate there.
@@ -113,24 +113,24 @@ def level_errors(job, reference, rates_of=mean_rates, lowest=LOWEST_RATE):
         ours = rates[:, index, np.searchsorted(levels[imt], shifted[imt])].astype(float)
         theirs = reference.curves[imt][1]
         shifts = [
-            shift_to_rate(*pair, lowest)
+            shift_to_rate(*pair, lowest, same)
             for pair in zip(ours.reshape(-1, _SHIFTS.size), theirs.ravel(), strict=True)
         ]
         errors[imt] = np.expm1(shifts).reshape(theirs.shape)
     return errors
 
 
-def shift_to_rate(ours, rate, lowest=LOWEST_RATE):
+def shift_to_rate(ours, rate, lowest=LOWEST_RATE, same=SAME_RATE):
     """The least move in ln level at which our curve, sampled at _SHIFTS, has this rate."""
     middle = _STEPS.size
     assert np.isfinite(ours).all(), "Our curve has gaps."
     if np.isnan(rate) or max(rate, ours[middle]) < lowest:
         return np.nan
     gap = np.log(np.maximum(ours, 1e-30) / max(rate, lowest))
-    if abs(gap[middle]) <= SAME_RATE:
+    if abs(gap[middle]) <= same:
         return 0.0
     side = 1 if gap[middle] > 0 else -1
-    gaps, shifts = side * gap[middle::side] - SAME_RATE, _SHIFTS[middle::side]
+    gaps, shifts = side * gap[middle::side] - same, _SHIFTS[middle::side]
     if gaps.min() > 0:
         return side * np.inf
     after = int(np.argmax(gaps <= 0))
