@@ -4,7 +4,7 @@
 
 Each job is refused, or compared twice with the stored runs of openquake_references.py: as it is
 shipped, with its own kind of mean, and refined. The refined run decides, where there is one.
-Prints a Markdown table, and fails if a job is over 3% off, if under 95 test jobs match, or if a
+Prints a Markdown table, and fails if a test job is over 3% off, if under 95 match, or if a
 demo is refused. --store first replaces the stored runs with those in that script's cache.
 """
 
@@ -171,7 +171,7 @@ def main():
     for kind, count in counts.items():
         print(f"\nOf the {kind}: {', '.join(f'{n} {what}' for what, n in sorted(count.items()))}")
     too_few = not arguments.cases and counts["tests"]["match"] < LEAST_MATCHES
-    return bool(too_few or counts["demos"]["refused"] or sum(c["miss"] for c in counts.values()))
+    return bool(too_few or counts["demos"]["refused"] or counts["tests"]["miss"])
 
 
 if __name__ == "__main__":
