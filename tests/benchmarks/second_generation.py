@@ -61,11 +61,14 @@ def added_work(folder):
             values = np.atleast_2d(maps[layer.name]).astype(np.float32)
             write_geotiff(folder / f"{layer.name}.tif", plan.grid, cells, values, layer, {})
             write_style(folder / f"{layer.name}.qml", layer, values)
-            summary_rows(layer, plan.grid, cells, values)
-    canvas = Canvas(plan.grid, plan.mask, [zone.rings[0] for zone in model.sources], config.figures)
+            summary_rows(layer, sites.lon, sites.lat, values)
+    zones = [zone.rings[0] for zone in model.sources]
+    canvas = Canvas.of_cells(plan.grid, cells, zones, config.figures)
     with timed("figures"):
         for figure in ec8.map_figures(config, model.imts):
-            save_map_figure(figure, canvas, folder, "", config.figures, folder)
+            save_map_figure(
+                figure, canvas, lambda x: maps[x.name].astype("f4"), "", config.figures, folder
+            )
     data = DataFolder(folder / "data")
     with timed("atlas"):
         pack_layers(layers, folder, cells.size, data)
