@@ -3,6 +3,7 @@
 extends: europe
 name: europe-long-period
 
+sites: europe-long-period-sites.csv # without Bergen, which these sources do not cover
 imts: [PGA]
 return_periods: [475]
 products: [ec8, figures]
