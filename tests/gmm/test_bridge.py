@@ -113,9 +113,9 @@ def test_own_models_give_every_measure_and_conversion_as_openquake_does(openquak
         np.testing.assert_allclose(ours, answer, atol=1e-6, err_msg=name)
 
 
-def test_an_input_that_only_long_periods_read_is_found():
+def test_a_model_that_sets_its_own_rhypo_to_extrapolate_is_served():
     gmm = one("CanadaSHM6_InSlab_AtkinsonBoore2003SSlabCascadia30")
-    assert "rhypo" in gmm.inputs
+    assert "rhypo" not in gmm.inputs
     assert (motion(gmm, [Imt(10.0)])[0] < motion(gmm, [Imt(2.0)])[0]).all()
 
 

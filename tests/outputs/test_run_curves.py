@@ -69,7 +69,7 @@ def test_a_tile_from_elsewhere_is_refused(stored, tmp_path):
     [
         ("{crs: 999999}", 1, "not a known coordinate system"),
         ("{crs: 'EPSG:5703'}", 1, "cannot hold a map"),
-        ("{netcdf: true}", 0, "no maps to export"),
+        ("{netcdf: true}", 0, "no rasters to export"),
         ("{geopackage: true}", 2000, "past the limit of 1,990"),
     ],
 )
@@ -77,4 +77,4 @@ def test_exports_that_cannot_be_made_are_refused(sample, tmp_path, export, maps,
     path = tmp_path / "config.yaml"
     path.write_text(f"export: {export}")
     with pytest.raises(InputError, match=cause):
-        check_exports(load_config([path]), [sample.layers[0]] * maps)
+        check_exports(load_config([path]), [sample.layers[0]] * maps, sample.run.grid)

@@ -17,6 +17,7 @@ PAPER = {
     "pot_p95_increase_PGA": (233, 170, 134),
     "pot_p95_increase_SA1.0": (375, 243, 183),
 }
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")

@@ -77,6 +77,7 @@ def test_an_unknown_option_is_one_line(options):
         options("--colour")
 
 
+@pytest.mark.slow
 def test_ctrl_c_gives_one_line_and_each_rule_has_its_own_time_limit(tmp_path):
     (tmp_path / "small.yaml").write_text(SMALL)
     pipes = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}

@@ -27,6 +27,7 @@ def test_its_plan_and_tiles_open():
     assert np.isfinite(curves.rates).all()
 
 
+@pytest.mark.slow
 def test_a_run_in_its_folder_gives_the_same_files_and_values(tmp_path):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
     (tmp_path / "folder").rename(tmp_path / "results")

@@ -24,6 +24,7 @@ products: [pot]
 """
 RUN = [*HAZATLAS, "run", "small.yaml", "more.yaml", "--cores", "2"]
 CURVES = "results/small/work/curves"
+pytestmark = pytest.mark.slow
 
 
 def new_folder(path):

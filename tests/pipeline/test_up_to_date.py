@@ -12,6 +12,7 @@ import pytest
 import shapely
 
 from hazatlas.config.load import load_config
+from hazatlas.datasets.italy import italy_model
 from hazatlas.pipeline import settings
 from hazatlas.pipeline.inputs import files_read_by, with_side_files
 from hazatlas.pipeline.run import Run
@@ -58,6 +59,7 @@ def test_every_notice_is_in_the_manifest(finished):
 
 
 @pytest.mark.parametrize("times", ["kept", "lost", "ahead"])
+@pytest.mark.slow
 def test_copied_results_stay_current_under_the_same_config(finished, tmp_path, times):
     assert "Nothing to do" in call(RUN, copied(finished, tmp_path / "copy", times)).stdout
 
@@ -70,6 +72,7 @@ def test_copied_results_are_stale_under_another_config(finished, tmp_path, times
     np.testing.assert_allclose(soft / rock, 1.33, 0.005)  # the model's factor, 10 ** 0.124
 
 
+@pytest.mark.slow
 def test_an_unfinished_copy_without_times_is_not_trusted(finished, tmp_path):
     folder = copied(finished, tmp_path / "copy", "lost")
     (folder / "results/tiny/manifest.json").unlink()
@@ -77,6 +80,7 @@ def test_an_unfinished_copy_without_times_is_not_trusted(finished, tmp_path):
 
 
 @pytest.mark.parametrize("option", ["--dry-run", "--summary"])
+@pytest.mark.slow
 def test_a_look_at_another_config_changes_nothing(finished, tmp_path, option):
     folder = copied(finished, tmp_path / "copy", "kept")
 
@@ -98,6 +102,7 @@ def zones_file(path, **options):
 def origin(overrides, *keys):
     settings._content_digest.cache_clear()
     run = Run(load_config([], overrides))
+    run.model = italy_model()  # these files are only hashed
     return settings.describe_rule(run, {"step": "hazard.tile_curves", **run.params(*keys)})[
         "origin"
     ]

@@ -87,10 +87,17 @@ def test_ductility_needs_a_spectrum():
     assert spectral_displacement(1.0, 2 * np.pi) == pytest.approx(9.80665)
 
 
+def test_a_backbone_s_units_are_converted(tmp_path):
+    (tmp_path / "mm.csv").write_text("Sd (mm),Sa (g)\n0,0\n5,0.2\n")
+    (tmp_path / "m.csv").write_text("sd,sa\n0,0\n0.005,0.2\n")
+    converted, plain = (read_backbone(tmp_path / name) for name in ("mm.csv", "m.csv"))
+    np.testing.assert_allclose(list(vars(converted).values()), list(vars(plain).values()))
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("Sd (mm),Sa (g)\n0,0\n5,0.2\n", "states 'mm'"),
+        ("Sd (kg),Sa (g)\n0,0\n5,0.2\n", "states 'kg'"),
         ("sd,sa\n0,0\n50,0.2\n", "line 3"),
         ("sd,sa\n0.1,0.2\n0.05,0.2\n", "line 3: The displacement falls"),
         ("sd,sa\n0,0\n0.1,0\n", "Every acceleration is 0"),

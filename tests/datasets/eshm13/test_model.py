@@ -145,7 +145,7 @@ def volcanic(**weights):
         ({"source_weights": {"smoothed": 0.3}}, "only in the publisher's bundle"),
         ({"source_weights": {"area": 0, "faults": 0}}, "Every weight is 0"),
         (volcanic(BindiEtAl2011=1), "Volcanic sum to 2"),
-        (volcanic(FaccioliEtAl2010=0, Bindi=1), "Volcanic: The ground-motion model Bindi"),
+        (volcanic(FaccioliEtAl2010=0, Bindi=1), "Volcanic: Bindi is not built in"),
         (volcanic(FaccioliEtAl2010=0, Ambraseys1996Italy=1), "takes Ms"),
         ({"spectrum": ["SA(10)"]}, r"AkkarBommer2010 cannot give SA\(10.0\)"),
         ({"reach_km_by_region": {"Vrancea": 400}}, "Subduction Deep"),
@@ -154,6 +154,6 @@ def volcanic(**weights):
 def test_faulty_settings_are_refused_before_any_file_is_read(
     settings_with, monkeypatch, changes, message
 ):
-    monkeypatch.setattr("hazatlas.datasets.eshm13.build.fetch_data", pytest.fail)
+    monkeypatch.setattr("hazatlas.datasets.eshm13.build.require_data", pytest.fail)
     with pytest.raises(InputError, match=message):
         eshm13_model(settings_with(**changes))
