@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import subprocess
+import time
 
 import pytest
 
@@ -82,12 +83,15 @@ def test_ctrl_c_gives_one_line_and_each_rule_has_its_own_time_limit(tmp_path):
     (tmp_path / "small.yaml").write_text(SMALL)
     pipes = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
     with subprocess.Popen([*RUN, "--cores", "1"], cwd=tmp_path, **pipes) as run:
-        while "plan_tiles" not in run.stderr.readline():  # the logger plug-in's progress
+        while not run.stderr.readline().startswith("[1/"):  # the logger plug-in's progress
             assert run.poll() is None
+        time.sleep(0.5)  # into the next job
         os.killpg(run.pid, signal.SIGINT)
         said = [line for line in run.stderr if not line.startswith("[")]
     assert (run.returncode, said) == (130, ["Stopped. Run the same command to resume.\n"])
+    assert not (tmp_path / "results/small/manifest.json").exists()
 
+    call([*RUN, "--", "--until", "plan_tiles"], tmp_path)
     timings = tmp_path / "results/small/work/timings.json"
     timings.write_text(re.sub(r'("disaggregation": )[\d.e-]+', r"\g<1>150", timings.read_text()))
     plan = call([*RUN, "--", "--dry-run"], tmp_path).stdout

@@ -100,7 +100,7 @@ def test_a_deleted_map_is_made_again(finished, folder):
 )
 def test_only_an_edited_hazard_kernel_reruns_the_tables(folder, tmp_path, module, reruns):
     checkout = tmp_path / "checkout"
-    for part in ("scripts", "workflow", "config", "resources"):
+    for part in ("scripts", "workflow", "profiles", "config", "resources"):
         shutil.copytree(ROOT / part, checkout / part)
     for part in ("Snakefile", "environment.yml"):
         shutil.copy(ROOT / part, checkout)
@@ -108,7 +108,7 @@ def test_only_an_edited_hazard_kernel_reruns_the_tables(folder, tmp_path, module
         source.write("# edited\n")
     command = [*SNAKEMAKE[:-1], checkout / "Snakefile", "-n", "--configfile", "small.yaml"]
     plan = call(command, folder).stdout
-    assert "merge_pot" in plan
+    assert "merge_pot" in plan and "checkpoint plan_tiles" not in plan
     assert ("rule hazard_tile" in plan) == reruns
 
 

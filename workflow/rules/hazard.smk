@@ -34,7 +34,7 @@ rule describe_model:
         "step {input.settings:q} --out {output:q} --log {log:q}"
 
 
-# Other rules take its output as `ancient`: new timings must not rerun finished work.
+# New timings must not rerun finished work: see `timings_if_stale`.
 rule time_sample:
     input:
         settings=settings_of("time_sample"),
@@ -63,7 +63,7 @@ checkpoint plan_tiles:
     input:
         settings=settings_of("plan_tiles"),
         info=INFO,
-        timings=ancient(TIMINGS),
+        timings=PLANNED.timings_if_stale(PLAN, settings_of("plan_tiles")),
     output:
         PLAN,
     log:
@@ -80,7 +80,7 @@ checkpoint plan_tiles:
         step="plan.tiles",
         spectrum=SPECTRUM,
     shell:
-        "step {input.settings:q} --timings {input.timings:q} --out {output:q} --log {log:q}"
+        "step {input.settings:q} --out {output:q} --log {log:q}"
 
 
 rule build_tables:

@@ -12,7 +12,9 @@ for product in RUN.map_products:
             settings=settings_of(f"{product}_tile"),
             curves=MAP_CURVES,
             plan=PLAN,
-            timings=ancient(TIMINGS),
+            timings=PLANNED.timings_if_stale(
+                f"{RUN.work}/{product}/{{tile}}.npz", settings_of(f"{product}_tile")
+            ),
         output:
             f"{RUN.work}/{product}/{{tile}}.npz",
         log:

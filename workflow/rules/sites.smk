@@ -7,7 +7,11 @@ rule site_curves:
     input:
         settings=settings_of("site_curves"),
         info=INFO,
-        timings=ancient(TIMINGS) if RUN.has_many_sites else [],
+        timings=(
+            PLANNED.timings_if_stale(SITE_CURVES, settings_of("site_curves"))
+            if RUN.has_many_sites
+            else []
+        ),
     output:
         SITE_CURVES,
     log:

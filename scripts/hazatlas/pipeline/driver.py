@@ -65,7 +65,7 @@ def drive(config: Config, cores: int | None, extra: list[str]) -> int:
 
 def _monitored(run: Run, arguments: list[str], interrupted: threading.Event) -> tuple[int, int]:
     """The exit status and the number of jobs, with a progress bar in place of Snakemake's words."""
-    with os.fdopen(os.dup(2), "w") as console, RunMonitor(run, console) as monitor:
+    with os.fdopen(os.dup(2), "w") as console, RunMonitor(run, console, interrupted) as monitor:
         with _stderr_lines(monitor.read):
             status = _snakemake([*arguments, "--nocolor", "--logger", "hazatlas"])
         if status and not interrupted.is_set():

@@ -1,5 +1,7 @@
 """A run's progress as a bar on a terminal, and as plain lines anywhere else."""
 
+import signal
+import threading
 import time
 from pathlib import Path
 from typing import Any, Self, TextIO
@@ -21,7 +23,8 @@ _LINES_KEPT = 25  # to show when Snakemake itself fails
 class RunMonitor:
     """The time left weighs the tables and each tile by the plan's estimate."""
 
-    def __init__(self, run: Run, console: TextIO) -> None:
+    def __init__(self, run: Run, console: TextIO, interrupted: threading.Event) -> None:
+        self._interrupted = interrupted
         self.finished = 0
         self._run, self._started = run, time.monotonic()
         self._console = Console(file=console, markup=False, highlight=False, soft_wrap=True)
@@ -64,6 +67,9 @@ class RunMonitor:
             self._jobs[record.jobid] = " ".join([record.rule_name, *record.wildcards.values()])
             if record.rule_name in ("build_tables", "hazard_tile") and self._pending is None:
                 self._pending = self._planned_seconds(record.rule_name == "build_tables")
+        elif event == LogEvent.JOB_STARTED and self._interrupted.is_set():
+            # Snakemake can lose a Ctrl-C that comes while it updates its graph.
+            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
         elif event == LogEvent.JOB_FINISHED:
             self._finish(self._jobs.get(record.job_id, ""))
         elif event == LogEvent.PROGRESS:

@@ -48,6 +48,21 @@ class Planned:
         self._wait()
         return str(self._plan_file)
 
+    def timings_if_stale(
+        self, output: str, settings: Callable[[Any], str]
+    ) -> Callable[[Any], list[str]]:
+        """The timings, as an input only of a job that must run anyway.
+
+        `ancient` will not do: Snakemake overlooks stale jobs below an ancient input that it renews.
+        """
+
+        def timings(wildcards: Any) -> list[str]:
+            made, changed = Path(output.format(**wildcards)), Path(settings(wildcards))
+            is_current = made.exists() and made.stat().st_mtime >= changed.stat().st_mtime
+            return [] if is_current else [str(self._timings_file)]
+
+        return timings
+
     def each_tile(self, *patterns: str) -> Callable[[Any], list[str]]:
         """Fills `{tile}` in the patterns with each tile, dearest first."""
 

@@ -6,6 +6,7 @@ cores: 1 # of one job; the plug-in runs the tiles of a group one after another
 retries: 2
 keep-going: true
 rerun-incomplete: true
+rerun-triggers: [mtime] # as in profiles/default
 nolock: true # hazatlas has its own lock
 latency-wait: 60 # seconds for another node's files to appear
 
