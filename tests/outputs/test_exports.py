@@ -14,6 +14,7 @@ import rasterio
 from pyproj import Transformer
 from rio_cogeo import cog_validate
 
+from hazatlas.core.curves import Curves
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import PGA, Imt
 from hazatlas.gmm.registry import get_gmm
@@ -169,6 +170,22 @@ def test_the_workbook(sample, tmp_path):
     # Ambraseys et al. (1996) add 0.117 to log10 PGA on stiff soil, and 0.124 on soft soil.
     factors = [row[2] for row in list(book["ground types"].values)[1:]]
     assert factors == pytest.approx([1, 10**0.117, 10**0.124, 10**0.124])
+
+
+def test_the_workbook_has_the_maps_percentiles_and_no_data(sample, tmp_path):
+    def ending_soon(sites, imts):
+        """A slope of 3, which stops a little past the 475-year level of 0.1."""
+        levels = np.tile(np.geomspace(0.01, 0.12, 12), (len(imts), 1))
+        return Curves(tuple(imts), levels, np.tile((levels / 0.1) ** -3 / 475, (sites.size, 1, 1)))
+
+    config = sample.config.model_copy(update={"percentiles": (84.0,)})
+    run = replace(sample.run, grid=None, at_sites=ending_soon)
+    write_workbook(tmp_path / "out.xlsx", config, sample.model, run)
+    header, first, *_ = openpyxl.load_workbook(tmp_path / "out.xlsx")["sites"].values
+    row = dict(zip(header, first, strict=True))
+    assert row["threshold PGA 475yr (g)"] == pytest.approx(0.1, rel=1e-4)
+    for quantity in ("pot_mean", "pot_p84", "pot_p95"):
+        assert row[f"{quantity} PGA 475yr (g)"] is None
 
 
 def test_nonlinear_soil_has_no_ground_factors(sample):
