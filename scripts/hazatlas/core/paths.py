@@ -10,7 +10,6 @@ PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
 CONFIGS = ROOT / "config"
 RESOURCES = ROOT / "resources"
-SCRIPTS = ROOT / "scripts"
 
 
 def data_folder() -> Path:

@@ -14,8 +14,7 @@ def fit_grid(lon: Floats, lat: Floats) -> tuple[Grid, Ints] | None:
 
     The grid may have gaps. There is none for sites on one line, or with too few neighbours on it.
     """
-    if np.ptp(lon % 360) < np.ptp(lon) - 1:  # across the date line
-        lon = lon % 360
+    lon = unbroken(lon)
     across, down = _axis(lon, lat), _axis(-lat, lon)
     if across is None or down is None:
         return None
@@ -34,6 +33,11 @@ def fit_grid(lon: Floats, lat: Floats) -> tuple[Grid, Ints] | None:
         return None
     west, north = x + (first[1] - 0.5) * width, -y - (first[0] - 0.5) * height
     return Grid(round(float(west), 9), round(float(north), 9), width, rows, columns, height), cells
+
+
+def unbroken(lon: Floats) -> Floats:
+    """Longitudes that run on past 180 where the sites lie across the date line."""
+    return lon % 360 if np.ptp(lon % 360) < np.ptp(lon) - 1 else lon
 
 
 def _axis(values: Floats, others: Floats) -> tuple[float, float] | None:

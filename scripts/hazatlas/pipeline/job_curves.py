@@ -9,9 +9,8 @@ import numpy as np
 from hazatlas.core.curves import Curves
 from hazatlas.core.errors import InputError
 from hazatlas.core.sites import Sites
+from hazatlas.pipeline.store.curve_tiles import site_blocks
 from hazatlas.readers.openquake.job import Job, read_job
-
-_BLOCK_SITES = 4096
 
 logger = logging.getLogger(__name__)
 
@@ -59,8 +58,7 @@ def job_curves(job: Job) -> Iterator[tuple[Sites, Curves]]:
     counts = np.array([[row.size] for row in job.levels.values()])
     padding = np.arange(counts.max()) >= counts
     levels = np.where(padding, np.nan, job.level_rows)
-    for start in range(0, len(sites), _BLOCK_SITES):
-        block = sites.take(slice(start, start + _BLOCK_SITES))
+    for block in site_blocks(sites):
         rates = np.where(padding, np.nan, hazard_curves(tables, block).rates)
         yield block, Curves(imts, levels, rates)
 

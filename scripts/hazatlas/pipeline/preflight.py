@@ -4,8 +4,6 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from hazatlas.config.unused import name_unused_keys
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt
@@ -71,7 +69,6 @@ def _say_where_the_model_fails(
     notices = site_notices(model, sites, imts) if sites else []
     if plan and not (sites and len(sites) == plan.places.size and "lon" in plan.own):
         sample = plan.sites(model.ground, plan.places[:: 1 + plan.places.size // 2000])
-        sample = sample.take(~np.isnan(sample.vs30))
         notices += site_notices(model, sample, imts, cells=True)
     for notice in notices:
         logging.getLogger(__name__).warning("%s", notice)

@@ -12,10 +12,11 @@ from shapely.affinity import translate
 from hazatlas.config.soil import SoilMapSettings
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
+from hazatlas.core.sites import SITE_PARAMETERS
 from hazatlas.readers.rasters import Hints, Limits, out_of_range, sample_raster
 from hazatlas.readers.vectors import Feature, field_names, name_unused_fields, read_polygons
 
-VS30_RANGE = (50.0, 5000.0)  # m/s
+VS30_RANGE = SITE_PARAMETERS["vs30"].limits
 FACTOR_RANGE = (0.1, 20.0)
 STD_RANGE = (0.0, 10.0)
 

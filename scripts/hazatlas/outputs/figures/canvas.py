@@ -14,6 +14,7 @@ from pyproj import Transformer
 from hazatlas.config.schema import FigureSettings
 from hazatlas.core.arrays import Floats, Ints, Singles
 from hazatlas.core.grid import Grid
+from hazatlas.core.site_grid import unbroken
 from hazatlas.datasets.countries import all_countries
 
 SEA, LAND = "#eef3f7", "#ffffff"
@@ -38,7 +39,7 @@ class Canvas:
     ) -> None:
         """For values at some places: the `cells` of a grid, or else points, drawn as dots."""
         self.lon, self.lat, self._cells = lon, lat, cells
-        turned = lon % 360 if np.ptp(lon % 360) < np.ptp(lon) - 1 else lon  # across the date line
+        turned = unbroken(lon)
         box = turned.min(), lat.min(), turned.max(), lat.max()
         west, south, east, north = cells[0].bounds if cells else box
         self._middle = (west + east) / 2

@@ -7,7 +7,7 @@ import shapely
 
 from hazatlas.config.schema import Config
 from hazatlas.core.sites import Sites
-from hazatlas.datasets.load import load_model
+from hazatlas.datasets.load import fetch_model, load_model
 from hazatlas.files.atomic import write_text
 from hazatlas.hazard.validity import ground_notices, range_notices
 from hazatlas.model.hazard_model import HazardModel
@@ -17,10 +17,9 @@ from hazatlas.pipeline.model_info import ModelInfo
 
 def fetch(config: Config, licence: Path) -> None:
     """Fetch or verify ESHM13's files, and write their credit and licence beside the results."""
-    from hazatlas.datasets.eshm13.files import LICENCE, fetch_data
+    from hazatlas.datasets.eshm13.files import LICENCE
 
-    assert config.model.eshm13 is not None
-    fetch_data(config.model.eshm13)
+    fetch_model(config)
     write_text(licence, LICENCE)
 
 
