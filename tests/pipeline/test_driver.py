@@ -14,7 +14,7 @@ from hazatlas.pipeline import driver
 from hazatlas.pipeline import snakemake_private as private
 from hazatlas.pipeline.preflight import preflight
 from hazatlas.pipeline.run import Run
-from running import HAZATLAS, call
+from running import HAZATLAS, SNAKEMAKE, call
 
 SMALL = """
 name: small
@@ -98,6 +98,14 @@ def test_ctrl_c_gives_one_line_and_each_rule_has_its_own_time_limit(tmp_path):
     limits = dict(re.findall(r"rule (\w+):.*?runtime=(\d+)", plan, re.DOTALL))
     # Three times 8 cells of 150 s, and a minute.
     assert (limits["disaggregation_tile"], limits["pot_tile"]) == ("61", "1")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", [[*RUN, "--"], [*SNAKEMAKE, "--configfile", "small.yaml"]])
+def test_a_first_run_can_stop_at_a_rule(tmp_path, command):
+    (tmp_path / "small.yaml").write_text(SMALL)
+    call([*command, "-c1", "--until", "describe_model"], tmp_path)
+    assert (tmp_path / "results/small/work/model.json").exists()
 
 
 def test_a_study_abroad_is_told_of_each_italian_default(configure, tmp_path, caplog):

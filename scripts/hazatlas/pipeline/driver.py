@@ -38,7 +38,7 @@ def drive(config: Config, cores: int | None, extra: list[str]) -> int:
     run, started = Run(config), time.monotonic()
     arguments = [*_with_shipped_profiles(extra), "--snakefile", str(ROOT / "Snakefile")]
     # As profiles/default does, which a profile of the user's could displace.
-    arguments += ["--nolock", "--rerun-incomplete"]
+    arguments += ["--nolock", "--rerun-incomplete", "--max-inventory-time", "0"]
     options = private.options_of(arguments)
     if not any(argument.startswith("--rerun-triggers") for argument in extra):
         arguments += ["--rerun-triggers", "mtime"]

@@ -7,6 +7,7 @@ retries: 2
 keep-going: true
 rerun-incomplete: true
 rerun-triggers: [mtime] # as in profiles/default
+max-inventory-time: 0 # likewise
 nolock: true # hazatlas has its own lock
 latency-wait: 60 # seconds for another node's files to appear
 
