@@ -9,6 +9,8 @@ from hazatlas.core.arrays import Floats, Reals
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import Imt, as_imt, as_imts, spectral
 
+RISE_NOISE = 1e-5  # of a rate: what sums in single precision may leave
+
 
 @dataclass(frozen=True)
 class Curves:
@@ -33,18 +35,19 @@ class Curves:
 
     def select(self, imts: Sequence[Imt | str]) -> "Curves":
         """The curves of some intensity measures, in the order given."""
+        if as_imts(imts) == self.imts:
+            return self
         indices = [self.index(imt) for imt in as_imts(imts)]
         return Curves(as_imts(imts), self.levels[indices], self.rates[:, indices])
 
     def spectral(self) -> "Curves":
         """The curves of PGA and SA, which alone have a period."""
-        own = spectral(self.imts)
-        return self if own == self.imts else self.select(own)
+        return self.select(spectral(self.imts))
 
 
 def first_rise(values: Floats) -> tuple[int, int] | None:
     """The first (curve, level) whose value is above the one before it."""
-    rises = values[:, 1:] > values[:, :-1] * (1 + 1e-5)  # the noise of sums in single precision
+    rises = values[:, 1:] > values[:, :-1] * (1 + RISE_NOISE)
     if not rises.any():
         return None
     curve, step = np.argwhere(rises)[0]

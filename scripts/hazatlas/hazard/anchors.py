@@ -22,6 +22,7 @@ from hazatlas.core.arrays import Floats, Ints, Singles
 from hazatlas.core.jit import FAST_MATH, kernel
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import SITE_PARAMETERS, Sites, ground_arrays
+from hazatlas.core.vector_math import lagrange_cubic
 from hazatlas.hazard.accuracy import Accuracy
 from hazatlas.hazard.grounds import distinct_grounds
 from hazatlas.hazard.rectangles import Rectangles, rectangles_of, scenario_at
@@ -257,7 +258,6 @@ def _add_shifted(
                 node = min(int(place), last)
                 t = place - node
                 a, b, c, d = curve[node - 1], curve[node], curve[node + 1], curve[node + 2]
-                bend = (2 - t) * (a - 2 * b + c) + (1 + t) * (b - 2 * c + d)
-                cubic = b + t * (c - b) - t * (1 - t) * bend / 6  # Lagrange's
+                cubic = lagrange_cubic(a, b, c, d, t)
                 previous = min(max(cubic, c), b, previous)  # a curve never rises
                 out[site, imt, level] += shares[site] * previous

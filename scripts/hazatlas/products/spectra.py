@@ -16,4 +16,5 @@ def uniform_hazard_spectra(curves: Curves, return_periods: Sequence[float] | Flo
     if not np.all((years > 0) & np.isfinite(years)):
         raise InputError("A return period is not a positive number. Give each in years.")
     targets = 1.0 / years
-    return np.stack([levels_at_rates(*curves.of(imt), targets) for imt in curves.imts], axis=-1)
+    by_imt = np.array([levels_at_rates(*curves.of(imt), targets).T for imt in curves.imts])
+    return by_imt.T  # the sites of one ordinate lie side by side, as most readers want them

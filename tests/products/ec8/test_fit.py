@@ -65,6 +65,22 @@ def test_the_search_equals_exhaustive_enumeration(rng):
         assert misfit == pytest.approx(enumerate_all(t, y, f0_bounds, corner_bounds), abs=1e-8)
 
 
+@pytest.mark.parametrize("likeness", [0.0, 0.01, 0.5])
+def test_no_neighbour_changes_an_answer(rng, likeness):
+    for _ in range(500):
+        t, y, f0_bounds, corner_bounds = awkward_case(rng, samples=12)
+        bounds, fits = Bounds(*f0_bounds, *map(Span._make, corner_bounds)), np.empty(3, FIT)
+        fit_samples(t, y[None], bounds, 0.05, fits[:1])
+        fit_samples(
+            t, np.array([y * rng.lognormal(0, likeness, y.size), y]), bounds, 0.05, fits[1:]
+        )
+        assert fits[2]["misfit"] == pytest.approx(fits[0]["misfit"], abs=1e-10)
+        assert fits[2]["td_is_loose"] == fits[0]["td_is_loose"]
+    spectra = rounded_spectra(rng, EUROPE, 1) * rng.lognormal(0, likeness, (60, EUROPE.size))
+    alone = [fit_ntc(EUROPE, each).tc_star[0] for each in spectra]
+    assert fit_ntc(EUROPE, spectra).tc_star == pytest.approx(alone, rel=1e-5)
+
+
 @pytest.mark.parametrize("periods", [TO_2_S, EUROPE, np.array([0, 0.2, 0.5, 1.0])])
 def test_no_slsqp_start_fits_better(periods, rng):
     spectra, settings = rounded_spectra(rng, periods, 15), FitSettings()

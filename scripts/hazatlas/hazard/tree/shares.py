@@ -17,6 +17,7 @@ from hazatlas.core.arrays import Floats, Ints, Singles
 from hazatlas.core.jit import FAST_MATH, kernel
 from hazatlas.core.loglog import invert_curves
 from hazatlas.core.measures import Imt
+from hazatlas.core.vector_math import lagrange_cubic
 from hazatlas.hazard.tree.components import Piece
 from hazatlas.hazard.tree.paths import NOT_MET, Listed, Paths
 from hazatlas.hazard.tree.sums import listed_rates, mean_rates
@@ -68,8 +69,7 @@ def _at_places(rates: Singles, places: Floats) -> Singles:
             curve = rates[site, bundle, choice]
             a, b = math.sqrt(curve[max(node - 1, 0)]), math.sqrt(curve[node])
             c, d = math.sqrt(curve[min(node + 1, last)]), math.sqrt(curve[min(node + 2, last)])
-            bend = (2 - t) * (a - 2 * b + c) + (1 + t) * (b - 2 * c + d)
-            root = float(b + t * (c - b) - t * (1 - t) * bend / 6)
+            root = lagrange_cubic(a, b, c, d, t)
             out[site, bundle, choice, period] = max(root, c) ** 2
     return out
 

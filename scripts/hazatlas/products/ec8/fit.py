@@ -1,5 +1,6 @@
 """F0, TB, TC and TD of uniform hazard spectra."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from hazatlas.core.arrays import Bools, Floats
 from hazatlas.products.ec8.codes import Shape
 from hazatlas.products.ec8.corners import Span
 from hazatlas.products.ec8.flags import Flag
-from hazatlas.products.ec8.sampling import Sampler, checked_spectra
+from hazatlas.products.ec8.sampling import Block, Sampler, checked_spectra
 from hazatlas.products.ec8.search import FIT, Bounds, fit_samples
 from hazatlas.products.ec8.settings import FitSettings
 
@@ -43,9 +44,16 @@ def fit_spectra(
     settings = settings or FitSettings()
     periods, spectra = checked_spectra(periods, spectra)
     sampler = Sampler.of(periods, settings)
+    return fit_sampled(sampler, spectra, sampler.blocks(spectra), settings)
+
+
+def fit_sampled(
+    sampler: Sampler, spectra: Floats, blocks: Iterable[Block], settings: FitSettings
+) -> SpectrumFit:
+    """The same, given the samples."""
     spans = [Span(*ends) for ends in sampler.corner_bounds(settings)]
     bounds, fits = Bounds(*settings.bounds.F0, *spans), np.full(len(spectra), np.nan, FIT)
-    for block, samples in sampler.blocks(spectra):
+    for block, samples in blocks:
         fit_samples(sampler.periods, samples, bounds, settings.td_tolerance, fits[block])
     f0, tb, tc, td, td_is_loose = (fits[name] for name in ("f0", "tb", "tc", "td", "td_is_loose"))
 

@@ -83,8 +83,8 @@ def _integral(periods: Floats, spectra: Floats, limits: tuple[float, float], pow
     y = np.column_stack([start, spectra[:, inside], end])
     # Over ln t the integrand is exponential, so its mean is the logarithmic mean of its ends.
     ends = y * t ** (power + 1)
-    growth = np.log(ends[:, 1:] / ends[:, :-1])
-    mean = np.divide(np.expm1(growth), growth, out=np.ones_like(growth), where=growth != 0)
+    ratio = ends[:, 1:] / ends[:, :-1]
+    mean = np.divide(ratio - 1, np.log(ratio), out=np.ones_like(ratio), where=ratio != 1)
     pieces = ends[:, :-1] * mean * np.diff(np.log(t))
     if limits[0] < periods[periods > 0][0]:  # Simpson's rule is exact on the straight start
         middle = (y[:, 0] + y[:, 1]) / 2 * ((t[0] + t[1]) / 2) ** power

@@ -1,5 +1,6 @@
 """The values of the product `ec8`, for its maps and its site tables alike."""
 
+from collections import deque
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -11,9 +12,10 @@ from hazatlas.core.measures import Imt
 from hazatlas.products.ec8 import ordinates
 from hazatlas.products.ec8 import second_generation as second
 from hazatlas.products.ec8.codes import SPECTRUM_TYPES, design_spectrum, eurocode_shape
-from hazatlas.products.ec8.fit import fit_spectra
+from hazatlas.products.ec8.fit import SpectrumFit, fit_sampled
 from hazatlas.products.ec8.k_value import error_of_eurocode_k, fit_power_law, importance_factor
-from hazatlas.products.ec8.ntc_fit import fit_ntc
+from hazatlas.products.ec8.ntc_fit import NtcFitter
+from hazatlas.products.ec8.sampling import Sampler
 from hazatlas.products.ec8.settings import DISPLACEMENT_PERIOD, QuantitySettings
 from hazatlas.products.spectra import uniform_hazard_spectra
 
@@ -30,23 +32,29 @@ def spectral_quantities(
     """What follows from the uniform hazard spectra. A fit that no group needs is skipped."""
     periods = np.array([imt.period for imt in curves.imts])
     by_site = uniform_hazard_spectra(curves, return_periods)
-    spectra = by_site.reshape(-1, periods.size)
+    spectra = by_site.swapaxes(0, 1).reshape(-1, periods.size)  # neighbours are alike: quicker
     values: Quantities = {
         ("ec8_ag", None): spectra[:, 0],
         ("pgv", None): ordinates.peak_ground_velocity(periods, spectra),
         ("asi", None): ordinates.acceleration_intensity(periods, spectra),
         ("vsi", None): ordinates.velocity_intensity(periods, spectra),
     }
-    if "fit" in groups or "ratio" in groups:
-        values |= _fitted_quantities(periods, spectra, settings)
-    if "ntc" in groups:
-        triple = fit_ntc(periods, spectra, settings.fit)
-        values |= {("ntc_F0", None): triple.f0, ("ntc_TCstar", None): triple.tc_star}
+    if {"fit", "ratio", "ntc"} & set(groups):
+        sampler = Sampler.of(periods, settings.fit)
+        blocks = sampler.blocks(spectra)  # both fits read each while it is in the cache
+        if "ntc" in groups:
+            tied = NtcFitter(sampler, spectra)
+            blocks = map(tied.add, blocks)
+            values |= {("ntc_F0", None): tied.triple.f0, ("ntc_TCstar", None): tied.triple.tc_star}
+        if "fit" in groups or "ratio" in groups:
+            fit = fit_sampled(sampler, spectra, blocks, settings.fit)
+            values |= _fitted_quantities(fit, settings.ratio_periods)
+        deque(blocks, maxlen=0)  # those that are still to be read
     if settings.has_long_period(curves.imts):
         longest = Imt(DISPLACEMENT_PERIOD)
         values["sd", longest] = ordinates.long_period_displacement(periods, spectra)
         values["ec8_TD_displacement", None] = ordinates.displacement_td(periods, spectra)
-    shaped = {key: flat.reshape(by_site.shape[:2]) for key, flat in values.items()}
+    shaped = {key: flat.reshape(len(return_periods), -1).T for key, flat in values.items()}
     return shaped | {("uhs", None): by_site}
 
 
@@ -91,7 +99,7 @@ def second_generation_quantities(
         "Salpha_site": np.column_stack([site.s_alpha for site in on_soil]),
         "Sbeta_site": np.column_stack([site.s_beta for site in on_soil]),
         "seismicity": second.seismicity(
-            curves, rules, own if years == second.SEISMICITY_YEARS else None
+            curves, rules, rock.alpha if years == second.SEISMICITY_YEARS else None
         ),
     }
     values: Quantities = {(f"ec8_{name}", None): found for name, found in named.items()}
@@ -107,8 +115,7 @@ def second_generation_quantities(
     return values
 
 
-def _fitted_quantities(periods: Floats, spectra: Floats, settings: QuantitySettings) -> Quantities:
-    fit, at = fit_spectra(periods, spectra, settings.fit), settings.ratio_periods
+def _fitted_quantities(fit: SpectrumFit, at: Sequence[float]) -> Quantities:
     named = {"F0": fit.f0, "TB": fit.tb, "TC": fit.tc, "TD": fit.td}
     named |= {"misfit": fit.misfit, "flags": fit.flags}
     values: Quantities = {(f"ec8_{name}", None): found for name, found in named.items()}

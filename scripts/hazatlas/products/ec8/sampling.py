@@ -8,12 +8,15 @@ from numpy.typing import ArrayLike
 
 from hazatlas.core.arrays import Floats
 from hazatlas.core.errors import InputError
+from hazatlas.core.vector_math import exponentiate
 from hazatlas.products.ec8.settings import FitSettings
 
 FEWEST_PERIODS = 3
 LATEST_FIRST_PERIOD = 0.3  # s; a later start misses the plateau
 EARLIEST_LAST_PERIOD = 1.0  # s; an earlier end misses the descent
-BLOCK = 512  # spectra whose samples are held at once
+BLOCK = 128  # spectra whose samples are held at once
+
+Block = tuple[slice, Floats]  # some spectra, and their samples
 
 
 def shortfall(periods: ArrayLike) -> str | None:
@@ -94,13 +97,13 @@ class Sampler:
         if self.matrix is None:
             return shapes
         samples = np.log(shapes) @ self.matrix.T
-        np.exp(samples, out=samples)
+        exponentiate(samples.ravel())
         # Nothing is known before the first period: join it to PGA by the code's own straight line.
         gap = self.periods[self.periods < self.first_period]
         samples[:, : gap.size] = 1 + (samples[:, : gap.size] - 1) * gap / self.first_period
         return samples
 
-    def blocks(self, spectra: Floats) -> Iterator[tuple[slice, Floats]]:
+    def blocks(self, spectra: Floats) -> Iterator[Block]:
         """The samples of many spectra, in runs that stay in the processor's cache."""
         for start in range(0, len(spectra), BLOCK):
             block = slice(start, start + BLOCK)

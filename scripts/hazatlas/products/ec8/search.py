@@ -2,7 +2,8 @@
 
 TC sweeps the samples. At each, only the few states of TB and TD whose windows (see corners.py)
 hold a stationary point are solved, each in closed form. Every local minimum is among those, unless
-it is already known to lose. Nothing is iterated, so there is no start and no tolerance.
+it is already known to lose. A neighbour's answer only tells sooner what loses. Nothing is iterated,
+so there is no start and no tolerance.
 At least one sample lies in [TB, TC], and one in [TC, TD].
 """
 
@@ -11,9 +12,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hazatlas.core.arrays import Floats
-from hazatlas.core.jit import kernel
+from hazatlas.core.jit import kernel, leaf_kernel
 from hazatlas.products.ec8 import corners
-from hazatlas.products.ec8.corners import SLACK, STATE, SUMS, Records, Span
+from hazatlas.products.ec8.corners import (
+    MARGIN,
+    SLACK,
+    STATE,
+    SUMS,
+    Corners,
+    Records,
+    Span,
+    Windows,
+    hyperbola_misfit,
+    last_sample,
+)
 
 # `misfit` is the sum of squares. `td_is_loose` is 1 if TD on its upper bound is within tolerance.
 FIT = np.dtype([(name, "f8") for name in ("f0", "tb", "tc", "td", "cost", "misfit", "td_is_loose")])
@@ -28,73 +40,120 @@ class Bounds(NamedTuple):
     td: Span
 
 
+class Room(NamedTuple):
+    sums: Records
+    ramps: Records
+    windows: Windows
+    spare: Records
+    trials: Records  # one FIT
+
+
 class Search(NamedTuple):
     sums: Records  # of one spectrum
     ramps: Records  # the states of TB
-    tails: Records  # the states of TD
-    spare: Records  # room for two more states
+    windows: Windows  # of the states of TD
+    tails: int  # how many those are
+    spare: Records  # room for three more states
     bounds: Bounds
     best: Any  # the best FIT so far
 
 
-@kernel
 def fit_samples(
     periods: Floats, samples: Floats, bounds: Bounds, td_tolerance: float, fits: Records
 ) -> None:
-    """Fill in the FIT of each finite spectrum [spectrum, sample], which is divided by its PGA."""
-    sums, spare, trials = np.empty(periods.size, SUMS), np.empty(2, STATE), np.empty(1, FIT)
-    most_states = 2 * periods.size  # a corner is on a sample, or free after it
-    ramp_room, tail_room = np.empty(most_states, STATE), np.empty(most_states, STATE)
-    last_td = Span(bounds.td.last, bounds.td.last)
-    longest_td = Bounds(bounds.f0_low, bounds.f0_high, bounds.tb, bounds.tc, last_td)
-    corners.period_sums(periods, sums)
-    for index, spectrum in enumerate(samples):
-        squares = corners.spectrum_sums(spectrum, sums)
-        if not np.isfinite(squares):
-            continue
-        fit, trial = fits[index], trials[0]
-        fit.cost = np.inf
-        ramps = corners.ramp_states(sums, bounds.tb, ramp_room)
-        tails = corners.tail_states(sums, bounds.td, tail_room)
-        _sweep(Search(sums, ramps, tails, spare, bounds, fit), spectrum, squares)
-        fit.misfit = max(squares + fit.cost, 0.0)
-        trial.cost = allowed = fit.cost + td_tolerance * fit.misfit + ROUNDING * squares
-        tails = corners.tail_states(sums, last_td, tail_room)
-        _sweep(Search(sums, ramps, tails, spare, longest_td, trial), spectrum, squares)
-        fit.td_is_loose = trial.cost < allowed
+    """Fill in the FIT of each finite spectrum [spectrum, sample], which is divided by its PGA.
+
+    It is quickest where each spectrum is like the one before.
+    """
+    states = 2 * periods.size  # a corner is on a sample, or free after it
+    sums, windows = np.empty(periods.size, SUMS), Windows(*np.empty((3, states)))
+    room = Room(sums, np.empty(states, STATE), windows, np.empty(3, STATE), np.empty(1, FIT))
+    _fit(periods, samples, bounds, td_tolerance, room, fits)
 
 
 @kernel(_nrt=False)
-def _sweep(search: Search, samples: Floats, squares: float) -> None:
-    """Replace `search.best` by the best fit within the bounds, if that costs less."""
-    ramps, bounds = search.ramps, search.bounds
-    for ramp in ramps:
-        ramp.earlier_f0 = -np.inf
-    admitted, squares_after = 0, squares
-    for j in range(bounds.tc.first):
-        squares_after -= samples[j] ** 2
-    for j in range(bounds.tc.first, bounds.tc.last + 1):
-        squares_after -= samples[j] ** 2
-        # The samples after j cost no less than a perfect match, so this is all the others may cost.
-        allowance = search.best.cost + squares_after + ROUNDING * squares
-        hopeful = j < bounds.tb.last and corners.ramp_cost(search.sums, j) <= allowance
+def _fit(
+    periods: Floats, samples: Floats, bounds: Bounds, td_tolerance: float, room: Room, fits: Records
+) -> None:
+    last_td = Span(bounds.td.last, bounds.td.last)
+    longest_td = Bounds(bounds.f0_low, bounds.f0_high, bounds.tb, bounds.tc, last_td)
+    sums, trial, earlier = room.sums, room.trials[0], -1
+    corners.period_sums(periods, sums)
+    for index in range(len(samples)):
+        squares = corners.spectrum_sums(samples[index], sums)
+        if not np.isfinite(squares):
+            continue
+        fit = fits[index]
+        fit.f0, fit.cost = np.nan, np.inf
+        if earlier >= 0:  # the best fit costs no more than the last spectrum's corners do here
+            known = fits[earlier]
+            fit.cost = _cost(sums, bounds, (known.tb, known.tc, known.td)) + MARGIN * squares
+            _sweep(room, bounds, fit)
+        if np.isnan(fit.f0):
+            fit.cost = np.inf
+            _sweep(room, bounds, fit)
+        fit.misfit, earlier = max(squares + fit.cost, 0.0), index
+        allowed = fit.cost + td_tolerance * fit.misfit + ROUNDING * squares
+        trial.cost = min(allowed, _cost(sums, bounds, (fit.tb, fit.tc, periods[last_td.last])))
+        if trial.cost == allowed:
+            _sweep(room, longest_td, trial)
+        fit.td_is_loose = trial.cost < allowed
+
+
+@leaf_kernel
+def _cost(sums: Records, bounds: Bounds, periods: Corners) -> float:
+    """Of some corners, with the best F0."""
+    tb, tc, td = periods
+    ends = last_sample(sums, tb), max(last_sample(sums, tc), 0), max(last_sample(sums, td), 0)
+    terms = corners.shape_terms(sums, periods, ends)
+    f0 = min(max(terms.linear / terms.square, bounds.f0_low), bounds.f0_high)
+    return terms.constant + f0 * (f0 * terms.square - 2 * terms.linear)
+
+
+@kernel(_nrt=False, no_cpython_wrapper=True)
+def _sweep(room: Room, bounds: Bounds, best: Any) -> None:
+    """Replace `best` by the best fit within the bounds, if that costs less."""
+    sums, squares = room.sums, room.sums[-1].yy
+    most = best.cost + squares * (1 + ROUNDING)  # the misfit to beat
+    first, last = bounds.tc.first, bounds.tc.last
+    while first < last:  # before the first TC that counts, the descent alone is too far off
+        middle = (first + last) >> 1
+        loses = hyperbola_misfit(sums, middle, bounds.td.first) > most
+        first, last = (middle + 1, last) if loses else (first, middle)
+    ramps = room.ramps[: corners.ramp_states(sums, bounds.tb, most, room.ramps)]
+    tails = corners.tail_windows(sums, bounds.td, room.windows)
+    search = Search(sums, ramps, room.windows, tails, room.spare, bounds, best)
+    admitted = living = np.int64(0)  # the first `living` states of TB may still win
+    for j in range(first, bounds.tc.last + 1):
         while admitted < ramps.size and ramps[admitted].sample + ramps[admitted].free <= j:
-            admitted += 1
-        for m in range(admitted):
-            hopeful |= _try_ramp(search, j, ramps[m]) <= allowance
-        _try_meeting_corners(search, j, admitted)
-        if not hopeful:  # a longer plateau only fits worse
+            ramps[living] = ramps[admitted]
+            ramps[living].earlier_f0 = -np.inf
+            admitted, living = admitted + 1, living + 1
+        # What the samples through j may cost: were the rest to match, and for this TC.
+        ever = best.cost + squares * (1 + ROUNDING) - sums[j].yy
+        now = ever - hyperbola_misfit(sums, j, bounds.td.first)
+        tried, living = living, np.int64(0)
+        for m in range(tried):
+            if _try_ramp(search, j, ramps[m], now) <= ever:  # a longer plateau only fits worse
+                if living < m:
+                    ramps[living] = ramps[m]
+                living += 1
+        _try_meeting_corners(search, j, living)
+        if not (living or (j < bounds.tb.last and corners.ramp_cost(sums, j) <= ever)):
             return
 
 
-@kernel(inline="always")
-def _try_ramp(search: Search, j: int, ramp: Any) -> float:
+@leaf_kernel
+def _try_ramp(search: Search, j: int, ramp: Any, allowance: float) -> float:
     """Try a state of TB with TC on or after sample j. Return its least cost through that sample."""
-    bounds, linear = search.bounds, ramp.linear + search.sums[j].y
-    vertex = linear / (ramp.square + j + 1)
+    bounds, linear, square = search.bounds, ramp.linear + search.sums[j].y, ramp.square + j + 1
     # The best F0 if the plateau ends after sample j, and if it ends before it.
-    f0, before = min(max(vertex, bounds.f0_low), bounds.f0_high), ramp.earlier_f0
+    f0, before = min(max(linear / square, bounds.f0_low), bounds.f0_high), ramp.earlier_f0
     ramp.earlier_f0 = f0
+    within = min(max(f0, ramp.low), ramp.high)
+    least = ramp.constant + within * (within * square - 2 * linear)
+    if least > allowance:
+        return float(least)
     held = j == bounds.tc.last or (j == bounds.tb.last and ramp.sample == j)
     if held or not (f0 + SLACK < ramp.low or min(f0, before) - SLACK > ramp.high):
         if j < bounds.tc.last and ramp.low <= f0 <= ramp.high:
@@ -104,20 +163,20 @@ def _try_ramp(search: Search, j: int, ramp: Any) -> float:
         high = ramp.high if held else min(f0 + SLACK, ramp.high)
         if low <= high:
             _try_pinned_tc(search, j, ramp, low, high)
-    return float(ramp.constant - linear * vertex)
+    return float(least)
 
 
-@kernel(inline="always")
-def _try_meeting_corners(search: Search, j: int, admitted: int) -> None:
+@leaf_kernel
+def _try_meeting_corners(search: Search, j: int, living: np.int64) -> None:
     """A bound can press TD or TB against TC, where neither has a stationary point of its own."""
     sums, bounds, ramp, tail = search.sums, search.bounds, search.spare[0], search.spare[1]
     on_bound = (j == bounds.tc.first) | (j == bounds.tc.last)
     on_bound |= (j == bounds.tb.last) | (j == bounds.td.first)
     if on_bound and j >= bounds.td.first:
         corners.pin_tail(sums, j, tail)
-        for m in range(admitted):
+        for m in range(living):
             _solve_pinned_tc(search, j, search.ramps[m], tail)
-    ramp_end = 1 + sums[j].period * (sums[j].ty - sums[j].t) / sums[j].tt
+    ramp_end = 1 + sums[j].period * (sums[j].ty - sums[j].t) * sums[j].per_tt
     if j <= bounds.tb.last and (on_bound or ramp_end <= bounds.f0_low):
         corners.pin_ramp(sums, j, ramp)
         high = bounds.f0_high if on_bound else bounds.f0_low
@@ -129,27 +188,37 @@ def _try_meeting_corners(search: Search, j: int, admitted: int) -> None:
             _solve_pinned_tc(search, j, ramp, tail)
 
 
-@kernel(inline="always")
-def _first_tail_reaching(tails: Records, velocity: float) -> int:
-    """The first state whose window starts at or below `velocity`."""
-    low, high = 0, tails.size - 1
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (low, middle) if tails[middle].lowest <= velocity else (middle + 1, high)
+@leaf_kernel
+def _first_tail_reaching(search: Search, velocity: float) -> int:
+    """The first state of TD whose window starts at or below `velocity`."""
+    low, count = 0, search.tails
+    while count > 1:
+        half = count >> 1
+        low += half * (search.windows.lowest[np.uint64(low + half - 1)] > velocity)
+        count -= half
     return low
 
 
-@kernel(_nrt=False, forceinline=True)
+@leaf_kernel
+def _meets(windows: Windows, n: int, low: float, high: float) -> bool:
+    """Whether a state's window holds some V in a range. A kink that is a maximum has none."""
+    top, bottom = windows.edges[np.uint64(n)] + SLACK, windows.edges[np.uint64(n + 1)] - SLACK
+    return bool((bottom <= high) & (top >= low) & (bottom <= top))
+
+
+@leaf_kernel
 def _try_free_tc(search: Search, j: int, ramp: Any, f0: float) -> None:
     """With TC between samples j and j + 1, F and V are fitted apart."""
-    sums, tails = search.sums, search.tails
+    sums, tail = search.sums, search.spare[2]
     low, high = f0 * sums[j].period, f0 * sums[j + 1].period
     left = ramp.constant + f0 * (f0 * (ramp.square + j + 1) - 2 * (ramp.linear + sums[j].y))
-    for n in range(_first_tail_reaching(tails, high), tails.size):
-        tail = tails[n]
-        if tail.highest < low:
+    for n in range(_first_tail_reaching(search, high), search.tails):
+        if search.windows.highest[np.uint64(n)] < low:
             return
-        if tail.sample <= j or tail.low > high or tail.high < low:
+        if not _meets(search.windows, n, low, high):
+            continue
+        corners.tail_state(sums, search.bounds.td, search.windows, n, tail)
+        if tail.sample <= j:
             continue
         linear = tail.linear + sums[j].y_t
         velocity = linear / (tail.square + sums[j].t_2)
@@ -157,19 +226,22 @@ def _try_free_tc(search: Search, j: int, ramp: Any, f0: float) -> None:
             _keep(search, left + tail.constant - linear * velocity, f0, velocity / f0, ramp, tail)
 
 
-@kernel(_nrt=False, forceinline=True)
+@leaf_kernel
 def _try_pinned_tc(search: Search, j: int, ramp: Any, f0_low: float, f0_high: float) -> None:
     """With TC on sample j, try each state of TD that suits a range of F0."""
-    tc, tails = search.sums[j].period, search.tails
+    tc, tail = search.sums[j].period, search.spare[2]
     low, high = max(f0_low, search.bounds.f0_low) * tc, min(f0_high, search.bounds.f0_high) * tc
-    for n in range(_first_tail_reaching(tails, high), tails.size):
-        if tails[n].highest < low:
+    for n in range(_first_tail_reaching(search, high), search.tails):
+        if search.windows.highest[np.uint64(n)] < low:
             return
-        if tails[n].sample >= j and tails[n].low <= high and tails[n].high >= low:
-            _solve_pinned_tc(search, j, ramp, tails[n])
+        if not _meets(search.windows, n, low, high):
+            continue
+        corners.tail_state(search.sums, search.bounds.td, search.windows, n, tail)
+        if tail.sample >= j:
+            _solve_pinned_tc(search, j, ramp, tail)
 
 
-@kernel(inline="always")
+@leaf_kernel
 def _solve_pinned_tc(search: Search, j: int, ramp: Any, tail: Any) -> None:
     at, tc = search.sums[j], search.sums[j].period
     square = ramp.square + j + 1 + tc**2 * (tail.square + at.t_2)
@@ -181,7 +253,7 @@ def _solve_pinned_tc(search: Search, j: int, ramp: Any, tail: Any) -> None:
         _keep(search, cost, f0, tc, ramp, tail)
 
 
-@kernel(inline="always")
+@leaf_kernel
 def _keep(search: Search, cost: float, f0: float, tc: float, ramp: Any, tail: Any) -> None:
     sums, best = search.sums, search.best
     if cost < best.cost:

@@ -84,9 +84,11 @@ def expected_pot(
     return _anchors(curves, pot, peaks, rules)
 
 
-def seismicity(curves: Curves, rules: SecondGenerationRules, uhs: Floats | None = None) -> Floats:
-    """Each site's key of `SEISMICITY_LABELS`, from its curves on rock."""
-    metric = GRAVITY * rock_anchors(curves, [SEISMICITY_YEARS], rules, uhs).alpha[:, 0]
+def seismicity(curves: Curves, rules: SecondGenerationRules, alpha: Floats | None = None) -> Floats:
+    """Each site's key of `SEISMICITY_LABELS`, from its curves on rock or their S-alpha."""
+    if alpha is None:
+        alpha = rock_anchors(curves, [SEISMICITY_YEARS], rules).alpha[:, 0]
+    metric = GRAVITY * alpha
     return np.where(np.isnan(metric), np.nan, 1.0 + np.digitize(metric, SEISMICITY_LIMITS))
 
 
@@ -160,9 +162,11 @@ def _periods(curves: Curves) -> Floats:
 def _peak_periods(curves: Curves, spectra: Floats) -> Floats:
     """Of the largest ordinate but PGA; NaN where any is missing."""
     periods = _periods(curves)
-    spectral = spectra[..., periods > 0]
-    peaks = periods[periods > 0][spectral.argmax(axis=-1)]
-    return np.where(np.isnan(spectral).any(axis=-1), np.nan, peaks)
+    spectral = spectra[..., int(periods[0] == 0) :]
+    highest, peaks = spectral.max(axis=-1), np.full(spectral.shape[:-1], np.nan)
+    for index, period in reversed(list(enumerate(periods[periods > 0]))):  # quicker than argmax
+        peaks[spectral[..., index] == highest] = period
+    return peaks
 
 
 def _anchors(
@@ -171,9 +175,16 @@ def _anchors(
     periods, (low, high) = _periods(curves), rules.plateau_band
     alpha = np.full(peaks.shape, np.nan)
     for peak in np.unique(peaks[high * peaks <= periods[-1]]):
-        alpha[peaks == peak] = band_mean(periods, spectra[peaks == peak], low * peak, high * peak)
-    beta = ordinate(periods, spectra.reshape(-1, periods.size), T_BETA)
+        band, own = _around(periods, low * peak, high * peak), peaks == peak
+        alpha[own] = band_mean(periods[band], spectra[..., band][own], low * peak, high * peak)
+    band = _around(periods, T_BETA, T_BETA)
+    beta = ordinate(periods[band], spectra[..., band].reshape(-1, periods[band].size), T_BETA)
     return Anchors(alpha, beta.reshape(peaks.shape))
+
+
+def _around(periods: Floats, first: float, last: float) -> slice:
+    """The only ordinates that are read for a band, with a spare one at each end."""
+    return slice(max(periods.searchsorted(first) - 2, 0), periods.searchsorted(last) + 2)
 
 
 def _default_factor(rock: Floats, factor: float, fall: float) -> Floats:

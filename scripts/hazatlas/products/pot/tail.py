@@ -13,11 +13,13 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import erfcx
 
-from hazatlas.core.arrays import Floats, Ints
-from hazatlas.core.curves import first_rise
+from hazatlas.core.arrays import Floats, Ints, Reals
+from hazatlas.core.curves import RISE_NOISE, first_rise
 from hazatlas.core.errors import InputError
 from hazatlas.core.interpolation import kernel_inputs, levels_at_rates, rates_at_levels
+from hazatlas.core.jit import kernel
 
 TailRule = Literal["curved", "power-law"]
 
@@ -26,6 +28,7 @@ _FIT_SPAN = math.log(2.0)
 _LEAST_STEEPENING = 0.03
 # A power law this close to the order of a moment cannot be told from one that diverges.
 _DIVERGENCE_MARGIN = 0.01
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Piece:
 
     sites: Ints
     levels: Floats  # [level]
-    rates: Floats  # [site, level]
+    rates: Reals  # [site, level]
     slope: Floats  # [site, 1]
     bend: Floats  # [site, 1]
     zero_at: float  # u of the first zero; infinite where there is none
@@ -43,7 +46,7 @@ class Piece:
         """The rates [site, k] at u >= 0."""
         u = np.minimum(u, 1e3)
         taper = np.maximum(1.0 - u / self.zero_at, 0.0)
-        return self.rates[:, -1:] * np.exp(-(self.slope + self.bend * u) * u) * taper
+        return self.rates[:, -1:].astype(float) * np.exp(-(self.slope + self.bend * u) * u) * taper
 
     def rates_at(self, wanted: Floats) -> Floats:
         """The rates at the levels `wanted` [site, k]; NaN below the first level."""
@@ -75,12 +78,11 @@ class Piece:
         """The integral [site, 1] of level^order rate d ln level over the tail; NaN if infinite."""
         scale = self.levels[-1] ** order
         if math.isfinite(self.zero_at):
-            nodes, weights = np.polynomial.legendre.leggauss(16)
-            u = 0.5 * self.zero_at * (nodes + 1)
-            weights = 0.5 * self.zero_at * weights * np.exp(order * u)
+            if not self.rates[:, -1].any():
+                return np.zeros((len(self.rates), 1))
+            u = 0.5 * self.zero_at * (_NODES + 1)
+            weights = 0.5 * self.zero_at * _WEIGHTS * np.exp(order * u)
             return scale * (self.tail_rates(u) @ weights)[:, None]
-        from scipy.special import erfcx  # slow to import
-
         decay, root = self.slope - order, np.sqrt(self.bend)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             straight = np.where(decay > _DIVERGENCE_MARGIN, 1.0 / decay, np.nan)
@@ -100,8 +102,7 @@ def split_curves(
     if rule not in ("curved", "power-law"):
         raise InputError(f"{rule!r} is not a tail rule. Choose curved or power-law.")
     levels = np.asarray(levels, dtype=np.float64)
-    table = _checked(kernel_inputs(levels, rates)[1].astype(np.float64))
-    firsts, stops = np.isposinf(table).sum(axis=1), (table > 0).sum(axis=1)
+    table, firsts, stops = _checked(kernel_inputs(levels, rates)[1])
     if (
         resolved
         and (ended := np.flatnonzero((firsts == 0) & (stops > 0) & (stops < levels.size))).size
@@ -113,7 +114,7 @@ def split_curves(
     for key in np.unique(keys[stops - firsts >= 2]):
         first, stop = divmod(int(key), levels.size + 1)
         sites = np.flatnonzero(keys == key)
-        usable = table[sites, first:stop]
+        usable = table[slice(None) if sites.size == len(table) else sites, first:stop]
         slope, bend = _fit_tail(np.log(levels[first:stop]), usable, rule)
         zero_at = math.log(levels[stop] / levels[stop - 1]) if stop < levels.size else math.inf
         yield Piece(sites, levels[first:stop], usable, slope[:, None], bend[:, None], zero_at)
@@ -131,26 +132,53 @@ def extended_rates(
     return result
 
 
-def _checked(table: Floats) -> Floats:
+def _checked(table: Reals) -> tuple[Reals, Ints, Ints]:
+    """The curves without rounding's rises, and how many rates of each are infinite and positive."""
+    falling, (firsts, stops) = np.empty_like(table), np.empty((2, len(table)), np.int64)
+    if _level_off(table, falling, firsts, stops):
+        return falling, firsts, stops
     missing = np.isnan(table)
-    if np.any(table < 0) or np.any(missing.any(axis=1) & ~missing.all(axis=1)):
+    is_broken = np.any(table < 0) or np.any(missing.any(axis=1) & ~missing.all(axis=1))
+    if is_broken or not (place := first_rise(table.astype(np.float64))):
         raise InputError("A rate is negative or missing. Give every level a rate of zero or more.")
-    if place := first_rise(table):
-        raise InputError(
-            f"Curve {place[0]} rises at level {place[1]}, both counted from 0. "
-            "Give rates of exceedance, which never rise with the level."
-        )
-    return np.minimum.accumulate(table, axis=1)
+    raise InputError(
+        f"Curve {place[0]} rises at level {place[1]}, both counted from 0. "
+        "Give rates of exceedance, which never rise with the level."
+    )
 
 
-def _fit_tail(x: Floats, rates: Floats, rule: TailRule) -> tuple[Floats, Floats]:
+@kernel(_nrt=False)
+def _level_off(table: Reals, falling: Reals, firsts: Ints, stops: Ints) -> bool:
+    """Fill in the running minimum and the counts. False if a curve is no hazard curve."""
+    for site in range(len(table)):
+        curve = table[site]
+        infinite = positive = missing = rises = 0
+        for level in range(curve.size):
+            falling[site, level] = rate = curve[level]
+            infinite += rate == np.inf
+            positive += rate > 0
+            missing += rate != rate
+        for level in range(curve.size - 1):
+            rises += curve[level + 1] > curve[level]
+        if 0 < missing < curve.size or curve[-1] < 0:
+            return False
+        for level in range(1, curve.size if rises else 0):
+            if curve[level - 1] < 0 or curve[level] > curve[level - 1] * (1 + RISE_NOISE):
+                return False
+            falling[site, level] = min(falling[site, level - 1], curve[level])
+        firsts[site], stops[site] = infinite, positive
+    return True
+
+
+def _fit_tail(x: Floats, rates: Reals, rule: TailRule) -> tuple[Floats, Floats]:
     stride = 1
     while 2 * (stride + 1) < x.size and x[-1] - x[-1 - 2 * stride] < _FIT_SPAN:
         stride += 1
     near, far = -1 - stride, -1 - 2 * stride
-    secant = np.log(rates[:, near] / rates[:, -1]) / (x[-1] - x[near])
+    at_far, at_near, at_last = rates[:, [max(far, -x.size), near, -1]].astype(np.float64).T
+    secant = np.log(at_near / at_last) / (x[-1] - x[near])
     if x.size < 3 or rule == "power-law":
         return secant, np.zeros_like(secant)
-    steepening = secant - np.log(rates[:, far] / rates[:, near]) / (x[near] - x[far])
+    steepening = secant - np.log(at_far / at_near) / (x[near] - x[far])
     bend = np.where(steepening > _LEAST_STEEPENING * secant, steepening / (x[-1] - x[far]), 0.0)
     return secant + bend * (x[-1] - x[near]), bend
