@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm, truncnorm
 
-from hazatlas.hazard.normal_tail import HIGHEST_RESIDUAL, add_tails, cuts
+from hazatlas.hazard.normal_tail import HIGHEST_RESIDUAL, add_tails, add_tails_by_node, cuts
 from hazatlas.model.hazard_model import Truncation
 
 
@@ -36,3 +36,20 @@ def test_no_scatter_is_a_step():
     assert (found[:20] == 1).all()
     assert 0 <= found[20] <= 1
     assert (found[21:] == 0).all()
+
+
+@pytest.mark.parametrize("level", [0.0, 2.0, np.inf])
+@pytest.mark.parametrize("summed", [False, True])
+def test_nodes_as_lanes_match_scipy(level, summed, rng):
+    shape = (2, 3, 150)  # not a whole number of runs
+    median = (np.linspace(-9, 1, 150) + rng.normal(0, 0.3, shape)).astype("f4")
+    median[0, 0, 5], median[1, 1, 70] = -1e9, 1e9  # out of reach, and certain
+    sigma, rates = rng.uniform(0.3, 0.9, (2, *shape)).astype("f4")
+    ln_levels = np.sort(rng.uniform(-12, 4, 37)).astype("f4")
+    out = np.zeros((1 if summed else 3, 37, 150), "f4")
+    add_tails_by_node(median, sigma, rates, ln_levels, cuts(Truncation(level)), out)
+    z = (ln_levels[:, None] - median[:, :, None].astype(float)) / sigma[:, :, None]
+    chances = truncnorm.sf(z, -level, level) if level else z < 0
+    expected = (rates[:, :, None] * chances).sum(axis=0)
+    expected = expected.sum(axis=0, keepdims=True) if summed else expected
+    np.testing.assert_allclose(out, expected, 3e-4, 1e-6 if level == 2 else 1e-18)

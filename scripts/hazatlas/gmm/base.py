@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
@@ -52,7 +52,8 @@ class Scenario(GroundArrays):
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape that the fields broadcast to."""
-        return np.broadcast_shapes(*(np.shape(getattr(self, f.name)) for f in fields(self)))
+        known = (values for values in vars(self).values() if values is not None)
+        return np.broadcast_shapes(*set(map(np.shape, known)))
 
     def probing_at(self, lon: float = 0.0, lat: float = 0.0) -> "Scenario":
         """With stand-ins for the PLACES. It tells the range of a model's motion, and no hazard."""

@@ -43,6 +43,7 @@ class CoefficientTable:
         """`source` is the name of a shipped table, or the Path of your own."""
         self.path = source if isinstance(source, Path) else RESOURCES / "gmm" / f"{source}.csv"
         self._rows: dict[Imt, Floats] = {}
+        self._covered: dict[Imt, bool] = {}
 
     @cached_property
     def _content(self) -> tuple[dict[str, Floats], dict[Imt, Floats]]:
@@ -65,7 +66,9 @@ class CoefficientTable:
         return tuple(imt for imt in imts if self.covers(imt))
 
     def covers(self, imt: Imt) -> bool:
-        return not np.isnan(self._row(imt)).any()
+        if imt not in self._covered:
+            self._covered[imt] = not np.isnan(self._row(imt)).any()
+        return self._covered[imt]
 
     def at(self, imts: Sequence[Imt], ndim: int) -> Coefficients:
         """Coefficients that broadcast against arrays of `ndim` axes."""

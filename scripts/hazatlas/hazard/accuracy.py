@@ -29,7 +29,7 @@ class Accuracy:
     corner_km: float  # how far a simplified surface may stray from the fault
     corner_share: float  # and, on a complex fault, this share of the depth besides
     position_fineness: float  # of floating ruptures, where exceedance is smooth
-    kink_fineness: float  # the same under a cut below 3 sigmas
+    kink_fineness: float  # the same where a cut below 3 sigmas leaves a kink in the curve
     listing_fineness: float  # the same for `ruptures_of`, since disaggregation bins distances
     stair_points: int  # ruptures in a cell without scatter: Fibonacci numbers
     step_points: int  # the same on a fault with one or two magnitudes

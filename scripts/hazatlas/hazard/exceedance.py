@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hazatlas.core.arrays import Floats, Ints, Reals
+from hazatlas.core.arrays import Floats, Ints, Reals, Singles
 from hazatlas.core.measures import Imt
 from hazatlas.gmm.base import Scenario
-from hazatlas.hazard.normal_tail import add_tails, cuts
+from hazatlas.hazard.normal_tail import add_tails, add_tails_by_node, cuts
 from hazatlas.model.hazard_model import Branch, HazardModel
 
 # Scenarios times intensity measures in one call of a model, which bounds its temporaries.
@@ -53,3 +53,21 @@ class Exceedance:
                 for values in motion
             )
             add_tails(ln_median, sigma, weights, rates.ravel(), rows.ravel(), ln_levels, cut, out)
+
+    def on_nodes(self, region: str, scenario: Scenario, rates: Floats, summed: bool) -> Singles:
+        """The rates of exceedance [imt, rupture, level, node] of scenarios [rupture, node].
+
+        If they are `summed`, there is one row for all the ruptures.
+        """
+        branches, (ruptures, nodes) = self.model.branches[region], rates.shape
+        motions = np.empty((2, len(self.imts), len(branches), *rates.shape), np.float32)
+        for number, branch in enumerate(branches):
+            motions[0, :, number], motions[1, :, number] = branch.motion(scenario, self.imts)
+        weights = np.array([branch.weights(self.imts) for branch in branches], np.float32).T
+        shape = (len(self.imts), 1 if summed else ruptures, self.levels.shape[1], nodes)
+        out, singles = np.zeros(shape, np.float32), rates.astype(np.float32, order="C")
+        cut = cuts(self.model.truncation)
+        for imt, ln_levels in enumerate(np.log(self.levels).astype(np.float32, order="C")):
+            weighted = np.multiply.outer(weights[imt], singles)
+            add_tails_by_node(motions[0, imt], motions[1, imt], weighted, ln_levels, cut, out[imt])
+        return out

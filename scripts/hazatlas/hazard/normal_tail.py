@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hazatlas.core.arrays import Floats, Ints, Reals, Singles
-from hazatlas.core.jit import FAST_MATH, kernel
+from hazatlas.core.jit import FAST_MATH, kernel, leaf_kernel
 from hazatlas.hazard.residual import Residual
 from hazatlas.model.hazard_model import Truncation
 
@@ -18,7 +18,8 @@ from hazatlas.model.hazard_model import Truncation
 LOWEST_RESIDUAL, HIGHEST_RESIDUAL = -6.0, 9.0
 
 f32, index = np.float32, np.uint64  # unsigned indices spare the test for negative ones
-_LANES = 16
+_LANES, _RUN = 8, 64  # levels at a time, and scenarios
+_LEAST_SIGMA, _PARTS, _WHOLE = f32(1e-12), f32(64), np.int32(1 << 20)
 _CENTRE = 4.0
 
 
@@ -52,7 +53,7 @@ def cuts(truncation: Truncation) -> Cuts:
     return Cuts(f32(lowest), f32(highest), f32(residual.beyond), f32(1 / residual.mass))
 
 
-@kernel(fastmath=FAST_MATH, forceinline=True)
+@kernel(fastmath=FAST_MATH, forceinline=True, no_cpython_wrapper=True)
 def _exceedance(z: np.float32, cut: Cuts) -> np.float32:
     lowest, highest, above, scale = cut
     x, c = abs(z) - f32(_CENTRE), _ROOT
@@ -71,7 +72,7 @@ def _exceedance(z: np.float32, cut: Cuts) -> np.float32:
     return chance if (z < highest) & (chance > f32(0)) else f32(0)
 
 
-@kernel(fastmath=FAST_MATH)
+@kernel(fastmath=FAST_MATH, _nrt=False)
 def add_tails(
     ln_median: Floats,
     sigma: Floats,
@@ -85,29 +86,88 @@ def add_tails(
     """Add weight x rate x P(exceedance) of each scenario to its row of `out` [row, imt, level].
 
     `ln_median` and `sigma` are [imt, scenario], and `weights` [imt]. `ln_levels` [imt, level]
-    ascends.
+    ascends. The levels are the lanes of the vectors.
     """
-    count, lanes = index(ln_levels.shape[1]), index(_LANES)
-    for imt in range(ln_levels.shape[0]):
-        for scenario in range(rates.size):
-            rate, row = f32(weights[imt] * rates[scenario]), index(rows[scenario])
-            median, spread = (
-                f32(ln_median[imt, scenario]),
-                max(f32(sigma[imt, scenario]), f32(1e-12)),
-            )
-            scale = f32(1) / spread
-            certain, never = median + cut.lowest * spread, median + cut.highest * spread
-            first = index(0)
-            while first + lanes <= count and ln_levels[imt, first + lanes - index(1)] < certain:
-                for lane in range(lanes):
-                    out[row, imt, first + lane] += rate
-                first += lanes
-            while first + lanes <= count and ln_levels[imt, first] <= never:
-                for lane in range(lanes):
-                    z = (ln_levels[imt, first + lane] - median) * scale
-                    out[row, imt, first + lane] += rate * _exceedance(z, cut)
-                first += lanes
-            while first < count and ln_levels[imt, first] <= never:
-                z = (ln_levels[imt, first] - median) * scale
-                out[row, imt, first] += rate * _exceedance(z, cut)
-                first += index(1)
+    count = ln_levels.shape[1]
+    for start in range(0, rates.size, _RUN):  # whose rows stay in the cache over all the measures
+        for imt in range(len(ln_levels)):
+            levels, first = ln_levels[imt], 0
+            for scenario in range(start, min(start + _RUN, rates.size)):
+                rate, curve = f32(weights[imt] * rates[scenario]), out[index(rows[scenario]), imt]
+                if rate == 0:
+                    continue
+                median = f32(ln_median[imt, scenario])
+                spread = max(f32(sigma[imt, scenario]), _LEAST_SIGMA)
+                certain, never = median + cut.lowest * spread, median + cut.highest * spread
+                while first > 0 and not levels[index(first - 1)] < certain:
+                    first -= _LANES
+                while first + _LANES <= count and levels[index(first + _LANES - 1)] < certain:
+                    first += _LANES
+                stop, scale = first, f32(1) / spread
+                while stop < count and levels[index(stop)] <= never:
+                    stop += _LANES
+                for level in range(index(first)):
+                    curve[level] += rate
+                for level in range(index(first), index(min(stop, count))):
+                    curve[level] += rate * _exceedance((levels[level] - median) * scale, cut)
+
+
+@leaf_kernel
+def _in_parts(ln_level: np.float32) -> np.int32:
+    return np.int32(min(max(ln_level * _PARTS, -f32(_WHOLE)), f32(_WHOLE)))
+
+
+@kernel(fastmath=FAST_MATH)
+def add_tails_by_node(
+    ln_median: Singles,
+    sigma: Singles,
+    rates: Singles,
+    ln_levels: Singles,
+    cut: Cuts,
+    out: Singles,
+) -> None:
+    """The same at one measure, for scenarios [branch, rupture, node], into [rupture, level, node].
+
+    The nodes are the lanes, which is quicker where neighbours are alike. If `out` has one row,
+    the ruptures are summed.
+    """
+    branches, ruptures, nodes = rates.shape
+    for start in range(0, nodes, _RUN):
+        some = slice(start, min(start + _RUN, nodes))
+        scale = np.empty(some.stop - start, f32)
+        for rupture in range(ruptures):
+            sums = out[min(rupture, len(out) - 1)]
+            for branch in range(branches):
+                median, rate = ln_median[branch, rupture, some], rates[branch, rupture, some]
+                spread = sigma[branch, rupture, some]
+                low, high = _WHOLE, np.int32(-_WHOLE)  # whole numbers have vector minima
+                for node in range(scale.size):
+                    scale[node] = f32(1) / max(spread[node], _LEAST_SIGMA)
+                    low = min(low, _in_parts(median[node] + cut.lowest * spread[node]))
+                    high = max(high, _in_parts(median[node] + cut.highest * spread[node]))
+                certain, never = f32(low - 1) / _PARTS, f32(high + 1) / _PARTS
+                _add_run(median, scale, rate, certain, never, ln_levels, cut, sums, start)
+
+
+@kernel(fastmath=FAST_MATH, _nrt=False, no_cpython_wrapper=True)
+def _add_run(
+    median: Singles,
+    scale: Singles,
+    rate: Singles,
+    certain: np.float32,
+    never: np.float32,
+    ln_levels: Singles,
+    cut: Cuts,
+    out: Singles,
+    start: int,
+) -> None:
+    for level, ln_level in enumerate(ln_levels):
+        row = out[level, start : start + rate.size]
+        if ln_level < certain:
+            for node in range(rate.size):
+                row[node] += rate[node]
+        elif ln_level <= never:
+            for node in range(rate.size):
+                row[node] += rate[node] * _exceedance((ln_level - median[node]) * scale[node], cut)
+        else:
+            return

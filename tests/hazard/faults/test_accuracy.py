@@ -20,6 +20,8 @@ from hazard.faults.examples import (
     sites_around,
 )
 from hazard.faults.oracle import oracle_rates
+from hazatlas.hazard.faults.route import build_fault_tables
+from hazatlas.hazard.faults.sharpness import Sharpness
 from hazatlas.model.hazard_model import Reach, Truncation
 from hazatlas.model.sources import CharacteristicFault, PlanarSurfaces
 
@@ -92,3 +94,13 @@ def test_the_reach_cuts_through_a_fault(reach):
     assert ((expected > 0.05 * total) & (expected < 0.95 * total)).any()
     np.testing.assert_allclose(engine_rates(model, sites)[:, 0, 0], expected, atol=0.01 * total)
     assert not engine_rates(model, sites)[-1].any()
+
+
+def test_covered_magnitudes_need_no_fine_sampling_under_a_cut_at_two_sigmas():
+    magnitudes = np.arange(5.55, 7.0, 0.1)
+    fault = replace(FAULTS["bent"], magnitudes=magnitudes, rates=10 ** (2.5 - magnitudes))
+    model, sites = model_of(fault, truncation=Truncation(2.0)), sites_around("bent")
+    regions = build_fault_tables(model, IMTS, np.tile(LEVELS, (len(IMTS), 1)), sites).regions
+    fine = {each.sharpness: each.faults.reaches >= 0 for each in regions}[Sharpness.KINKED]
+    assert 0 < fine.sum() <= 2 and fine[-1]
+    assert_matches_oracle(model, sites)

@@ -25,9 +25,11 @@ from hazatlas.hazard.faults.quadrature import gauss, quadrature_for
 from hazatlas.hazard.faults.ruptures import FaultSet, build_fault_set, ruptures_near
 from hazatlas.hazard.faults.sampling import FIELDS
 from hazatlas.hazard.faults.sharpness import (
+    COVERED_CUT,
     Sharpness,
     depth_jumps,
     fault_sharpness,
+    is_covered,
     lattice_distance,
     region_sharpness,
 )
@@ -154,8 +156,9 @@ def build_fault_tables(
             groups.setdefault(fault_sharpness(fault, usual), []).append(fault)
         for sharpness, group in groups.items():
             if own := build_fault_set(group, model.reach[name], directions, accuracy):
-                routes = _routes(own, model.branches[name], sharpness, imts, accuracy)
-                regions.append(RegionTables(name, own, sharpness, *routes, jumps))
+                for part, level in _by_cover(own, sharpness, usual, model):
+                    routes = _routes(part, model.branches[name], level, imts, accuracy)
+                    regions.append(RegionTables(name, part, level, *routes, jumps))
     if not regions:
         return None
     return FaultTables(replace(model, sources=()), tuple(imts), levels, tuple(regions))
@@ -203,6 +206,21 @@ def _by_region(model: HazardModel) -> dict[str, list[Fault]]:
         if isinstance(source, Fault):
             regions.setdefault(source.region, []).append(source)
     return regions
+
+
+def _by_cover(
+    faults: FaultSet, sharpness: Sharpness, usual: Sharpness, model: HazardModel
+) -> Iterator[tuple[FaultSet, Sharpness]]:
+    """Under a cut from 2 sigmas, only the events whose kink shows need the finer sampling."""
+    if not (sharpness is usual is Sharpness.KINKED and model.truncation.level >= COVERED_CUT):
+        yield faults, sharpness
+        return
+    ends = faults.first_events[1:-1]
+    each = zip(np.split(faults.magnitudes, ends), np.split(faults.rates, ends), strict=True)
+    covered = np.concatenate([is_covered(*fault) for fault in each])
+    for chosen, level in ((covered, Sharpness.SMOOTH), (~covered, sharpness)):
+        if chosen.any():
+            yield replace(faults, reaches=np.where(chosen, faults.reaches, -1.0)), level
 
 
 def _routes(

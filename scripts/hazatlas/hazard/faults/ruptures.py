@@ -148,6 +148,8 @@ def ruptures_near(
         rough = geometry.rough.along, geometry.rough.down, geometry.rough.points
         for event, windows in zip(events, geometry.windows, strict=True):
             rate, reach = faults.rates[event], faults.reaches[event]
+            if reach < 0:
+                continue
             floating = Event(
                 mesh.along, mesh.down, mesh.points, *geometry.size, windows, rate, reach,
                 rough, geometry.slack_km,

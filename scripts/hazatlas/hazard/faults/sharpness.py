@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from hazatlas.core.arrays import Floats
+from hazatlas.core.arrays import Bools, Floats
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import ORDINARY_ROCK, SITE_PARAMETERS
 from hazatlas.gmm.base import GroundMotionModel, Scenario
@@ -17,6 +17,8 @@ from hazatlas.model.sources import Fault
 _DISTANCES = frozenset({"rrup", "rjb", "rhypo", "repi"})
 _FREE_INPUTS = frozenset({"mag", "rake", "hypo_depth", *SITE_PARAMETERS})
 FREQUENT_RATE = 5e-3  # a year, in 0.2 units of magnitude
+COVERED_CUT = 2.0  # sigmas; a lower cut has kinks that no other earthquake hides
+_COVER = 0.3  # of a magnitude's own rate
 _LEAST_SMOOTH_SIGMA = 0.25  # in ln units: five steps of a lattice
 _LEAST_JUMP, _DEEPEST_JUMP_KM = 0.005, 300.0  # in ln units; km
 JUMP_WIDTH_KM = 0.01  # a jump lies within this of the depth that is found
@@ -48,11 +50,27 @@ def fault_sharpness(fault: Fault, region: Sharpness) -> Sharpness:
     """
     if region is Sharpness.STEP and len(fault.magnitudes) > 2:
         return Sharpness.STAIRS
-    below = np.cumsum(fault.rates)
-    smaller = np.r_[0, below][np.searchsorted(fault.magnitudes, fault.magnitudes - 0.19)]
-    own, larger = below - smaller, fault.rates.sum() - below
+    own, larger = _own_and_larger(fault.magnitudes, fault.rates)
     exposed = ((own > FREQUENT_RATE) & (larger < 0.1 * own)).any()
     return Sharpness.KINKED if exposed and region is Sharpness.SMOOTH else region
+
+
+def is_covered(magnitudes: Floats, rates: Floats) -> Bools:
+    """Whether a fault's larger earthquakes are frequent enough to hide each one's kink.
+
+    A cut residual ends an earthquake's curve in a kink, which coarse positions blur by about a
+    thousandth of its rate. At that level the larger ones are still exceeded by some percent.
+    """
+    own, larger = _own_and_larger(magnitudes, rates)
+    return larger >= _COVER * own
+
+
+def _own_and_larger(magnitudes: Floats, rates: Floats) -> tuple[Floats, Floats]:
+    """The rate in the 0.2 units up to each magnitude, and the rate above it."""
+    order = np.argsort(magnitudes)
+    below, ascending = np.r_[0, np.cumsum(rates[order])], magnitudes[order]
+    through = below[ascending.searchsorted(magnitudes, side="right")]
+    return through - below[ascending.searchsorted(magnitudes - 0.19)], below[-1] - through
 
 
 def lattice_distance(gmm: GroundMotionModel) -> str | None:

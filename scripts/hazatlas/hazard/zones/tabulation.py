@@ -73,7 +73,7 @@ def tabulate(
             if layout.region == region:
                 _add_family(exceedance, lookups, size_class, members, ground)
     for table in tables:
-        table.values[table.values < SMALLEST_ENTRY] = 0.0
+        table.values[...] *= table.values >= SMALLEST_ENTRY
     return tables
 
 
@@ -107,20 +107,22 @@ def _add_family(
         before, share = grid.locate(fine.ring[shared], fine.angle[shared])
         blends.append((before - nodes.start, share))
 
-    looked_up, direct = lookups.of(distinct), lookups.direct
+    looked_up, direct, is_alone = lookups.of(distinct), lookups.direct, len(tables) == 1
     step = max(exceedance.batch // count, 1)
     for batch in (slice(start, start + step) for start in range(0, len(distinct), step)):
         scenario, in_reach = node_scenarios(
             layout, grid, nodes, distinct.take(batch), reach, ground
         )
         if direct:
-            each = np.zeros((in_reach.size, *exceedance.levels.shape), np.float32)
-            direct.add(layout.region, scenario, in_reach, np.arange(in_reach.size), each)
+            amounts = in_reach * rates[0, batch, None] if is_alone else in_reach
+            each = direct.on_nodes(layout.region, scenario, amounts, summed=is_alone)
+            each = each.reshape(*each.shape[:2], -1)
         for table, own_rates, blend in zip(tables, rates[:, batch], blends, strict=True):
             if not own_rates.any():
                 continue
             if direct:
-                coarse = (own_rates @ each.reshape(len(in_reach), -1)).reshape(count, -1)
+                by_level = each if is_alone else own_rates @ each
+                coarse = by_level.reshape(-1, count).T.copy()
             else:
                 coarse = np.zeros((count, exceedance.levels.size), np.float32)
             for lookup in looked_up:
