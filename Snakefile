@@ -36,6 +36,10 @@ memory = partial(memory, bridged=LAUNCH.bridged)
 shell.prefix(shell_prefix())
 
 
+onstart:
+    shell.prefix(LAUNCH.before_jobs())
+
+
 report: "workflow/report/workflow.rst"
 
 

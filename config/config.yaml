@@ -4,7 +4,7 @@ name: italy # output goes to results/<name>/
 grid: # null: sites only
   bounds: [6.0, 35.0, 19.0, 47.5] # west, south, east, north: outer edges of the cells
   spacing: 0.05 # degrees
-  tile_size: 64 # cells a side
+  tile_size: null # cells a side; null: by their cost
   mask: [Italy] # country names, a vector file, or null
 
 sites: sites.csv # name, lon, lat and optionally vs30; null: maps only

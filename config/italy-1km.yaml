@@ -2,4 +2,3 @@
 name: italy-1km
 grid:
   spacing: 0.01
-  tile_size: 448

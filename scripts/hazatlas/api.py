@@ -12,6 +12,7 @@ from hazatlas.gmm.tabulated import TabulatedModel
 from hazatlas.hazard.checked import compute_curves
 from hazatlas.hazard.disaggregation.site import disaggregate
 from hazatlas.pipeline.job_curves import job_curves
+from hazatlas.pipeline.store.curve_tiles import read_tile
 from hazatlas.products.conditional import conditional_spectra
 from hazatlas.products.ec8.codes import design_spectrum, eurocode_shape
 from hazatlas.products.ec8.fit import fit_spectra
@@ -49,6 +50,7 @@ __all__ = [
     "job_curves",
     "read_job",
     "read_record",
+    "read_tile",
     "register_gmm",
     "response_spectrum",
     "single_event_density",

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from logging import LogRecord
+from typing import Any
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 
-LISTENERS: list[Callable[[LogRecord], None]] = []
+LISTENERS: list[Callable[[Any], None]] = []
 
 
 class LogHandler(LogHandlerBase):

@@ -55,7 +55,7 @@ def main():
         fine, memory, disk = our_run(scratch, "italy-1km")
         peer = openquake_seconds_per_site(scratch)
     print(f"OpenQuake: {peer:.3f} CPU s an extra site, {peer / fine:,.0f} times ours")
-    return int(peer / fine < 1000 or memory > 1000 or disk > 5 or fine > coarse)
+    return int(peer / fine < 4000 or memory > 1000 or disk > 1.5 or fine > coarse)
 
 
 if __name__ == "__main__":

@@ -61,7 +61,7 @@ def added_work(folder):
             values = np.atleast_2d(maps[layer.name]).astype(np.float32)
             write_geotiff(folder / f"{layer.name}.tif", plan.grid, cells, values, layer, {})
             write_style(folder / f"{layer.name}.qml", layer, values)
-            summary_rows(layer, sites.lon, sites.lat, values)
+            summary_rows(layer, sites.lon, sites.lat, np.cos(np.radians(sites.lat)), values)
     zones = [zone.rings[0] for zone in model.sources]
     canvas = Canvas.of_cells(plan.grid, cells, zones, config.figures)
     with timed("figures"):
@@ -71,7 +71,7 @@ def added_work(folder):
             )
     data = DataFolder(folder / "data")
     with timed("atlas"):
-        pack_layers(layers, folder, cells.size, data)
+        pack_layers(layers, folder, plan.grid, cells, data)
     with timed("towns"):
         pack_towns(SimpleNamespace(grid=plan.grid, cells=cells), data)
 

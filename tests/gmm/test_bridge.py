@@ -27,7 +27,7 @@ from hazatlas.gmm.registry import get_gmm, gmm_names, written_gmm
 from hazatlas.hazard.engine import compute_curves, hazard_curves
 from hazatlas.model.hazard_model import Branch
 from hazatlas.model.scaling import SCALING_NAMES, rupture_area
-from hazatlas.pipeline.store.tables import load_tables, write_tables
+from hazatlas.pipeline.store.tables import load_tables, write_index, write_values
 from hazatlas.readers.openquake.job import read_job
 from readers.openquake.nrml_text import job_rates, point, write_job
 
@@ -253,7 +253,8 @@ def test_stored_tables_restart_the_bridge_only_when_they_must(tmp_path):
     model = replace(model_of(zone(SQUARE)), branches={"crust": (Branch(gmm, 1.0),)})
     sites, levels = sites_at([(x, 0) for x in range(40)]), [0.01, 0.1]
     expected = compute_curves(model, sites, IMTS, levels).rates
-    write_tables(model, IMTS, levels, sites, tmp_path / "tables")
+    write_index(model, IMTS, levels, sites, tmp_path / "tables")
+    write_values(tmp_path / "tables", 0)
     process.stop()
     tables = load_tables(tmp_path / "tables")
     np.testing.assert_allclose(hazard_curves(tables, sites).rates, expected, 1e-5)

@@ -16,7 +16,7 @@ from hazatlas.hazard.accuracy import STANDARD
 from hazatlas.hazard.engine import build_tables, compute_curves, hazard_curves
 from hazatlas.hazard.integral import integrate
 from hazatlas.model.hazard_model import Branch, Truncation
-from hazatlas.pipeline.store.tables import load_tables, write_tables
+from hazatlas.pipeline.store.tables import load_tables, write_index, write_values
 
 LEVELS = np.geomspace(1e-3, 8, 60)
 YEARS = np.array([30.0, 475.0, 1e4])
@@ -123,7 +123,8 @@ def test_a_site_does_not_depend_on_its_tile(mixed, some):
 
 def test_stored_anchors_give_the_same_curves(mixed, tmp_path):
     model, _, rates = mixed
-    write_tables(model, IMTS, LEVELS, SITES, tmp_path / "tables")
+    write_index(model, IMTS, LEVELS, SITES, tmp_path / "tables")
+    write_values(tmp_path / "tables", 0)
     loaded = hazard_curves(load_tables(tmp_path / "tables"), SITES).rates
     np.testing.assert_allclose(loaded, rates, 1e-5, 1e-12)
 
@@ -162,7 +163,8 @@ def test_tiles_on_one_ground_never_call_a_slow_model(monkeypatch, tmp_path):
     sites = sites_at(np.random.default_rng(1).uniform(-90, 90, (600, 2)))
     direct = compute_curves(model, sites, IMTS, LEVELS).rates
     monkeypatch.setattr(GroundMotionModel, "is_slow", True)
-    write_tables(model, IMTS, LEVELS, sites, tmp_path / "tables")
+    write_index(model, IMTS, LEVELS, sites, tmp_path / "tables")
+    write_values(tmp_path / "tables", 0)
     monkeypatch.delattr(Branch, "motion")
     tables = load_tables(tmp_path / "tables")
     for some in (slice(None), slice(3, 5)):

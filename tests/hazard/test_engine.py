@@ -18,7 +18,7 @@ from hazatlas.hazard.routes import site_ruptures
 from hazatlas.hazard.validity import range_notices
 from hazatlas.hazard.zones import lookup, route
 from hazatlas.model.hazard_model import Branch, Truncation
-from hazatlas.pipeline.store.tables import INDEX, VALUES, load_tables, write_tables
+from hazatlas.pipeline.store.tables import load_tables, write_index, write_values
 from hazatlas.products.pot.statistics import extended_pot
 
 LEVELS = np.geomspace(1e-3, 3, 20)
@@ -147,23 +147,28 @@ def test_scenarios_add_up_to_the_curve():
     )
 
 
-def test_saved_tables_give_the_same_curves(rates, tmp_path):
-    write_tables(MODEL, IMTS, LEVELS, SITES, tmp_path / "tables")
+@pytest.mark.parametrize("shares", [1, 3])
+def test_saved_tables_give_the_same_curves(rates, tmp_path, monkeypatch, shares):
+    monkeypatch.setattr("hazatlas.hazard.zones.route.BYTES_AT_ONCE", 1000)
+    write_index(MODEL, IMTS, LEVELS, SITES, tmp_path / "tables", shares)
+    for share in range(shares):
+        write_values(tmp_path / "tables", share)
     assert_same(hazard_curves(load_tables(tmp_path / "tables"), SITES).rates, rates)
 
 
-@pytest.mark.parametrize("name", [INDEX, VALUES])
+@pytest.mark.parametrize("name", ["tables/index.bin", "table_values/0.bin"])
 @pytest.mark.parametrize("damage", ["flip", "cut", "delete"])
 def test_damaged_tables_are_refused(tmp_path, name, damage):
-    write_tables(MODEL, IMTS, LEVELS, SITES, tmp_path / "tables")
-    path = tmp_path / "tables" / name
+    write_index(MODEL, IMTS, LEVELS, SITES, tmp_path / "tables")
+    write_values(tmp_path / "tables", 0)
+    path = tmp_path / name
     content = bytearray(path.read_bytes())
     content[len(content) // 2] ^= damage == "flip"
     path.write_bytes(content[:-4] if damage == "cut" else content)
     if damage == "delete":
         path.unlink()
     with pytest.raises(InputError, match="damaged"):
-        hazard_curves(load_tables(path.parent), SITES)
+        hazard_curves(load_tables(tmp_path / "tables"), SITES)
 
 
 def test_extrapolation_is_reported_once_for_each_model():

@@ -23,7 +23,7 @@ from hazatlas.pipeline.steps.products.registry import MAP_PRODUCTS, catalog
     arrays(np.float32, (3, 5), elements=st.floats(width=32, allow_infinity=False) | st.just(np.nan))
 )
 def test_packing_loses_no_bit(image):
-    runs = runs_with_data(image)
+    runs = runs_with_data(np.arange(image.size), image.ravel())
     planes = np.frombuffer(zlib.decompress(base64.b64decode(pack(runs["values"]))), np.uint8)
     steps = planes.reshape(4, -1).T.copy().view("<u4").ravel()
     values = steps.cumsum(dtype=np.uint32).view(np.float32)
@@ -51,7 +51,9 @@ def test_what_the_budget_cannot_hold_is_left_out_and_said_to_be(sample, tmp_path
     layers = [sample.layers[-1], *sample.layers[:4]]
     budget = 7 * sample.run.cells.size
     data = DataFolder(tmp_path / "data")
-    entries = pack_layers(layers, sample.folder / "maps", sample.run.cells.size, data, budget)
+    entries = pack_layers(
+        layers, sample.folder / "maps", sample.run.grid, sample.run.cells, data, budget
+    )
     assert data.bytes <= budget
     assert entries[1]["bands"][0]["file"]
     for entry in (entries[0], entries[-1]):

@@ -9,9 +9,11 @@ from hazatlas.core.grid import Grid
 from hazatlas.core.sites import Sites
 from hazatlas.outputs.export.preflight import check_exports
 from hazatlas.pipeline.plan import Plan, Tile
-from hazatlas.pipeline.steps.hazard import shared_tables, tile_curves
+from hazatlas.pipeline.steps.hazard import table_index, table_values, tile_curves
 from hazatlas.pipeline.store.curve_tiles import write_curve_tile
 from hazatlas.pipeline.store.run_curves import stored_curves
+
+PACKED = 5e-4  # of a rate: what storing a tile may change
 
 
 @pytest.fixture
@@ -41,21 +43,22 @@ def test_curves_come_back_at_the_cells_and_sites_asked_for(sample, stored):
         (stored.at_sites(sites, imts), sample.run.at_sites(sites, imts)),
     ]:
         assert got.imts == imts
-        np.testing.assert_allclose(got.rates, expected.rates, rtol=1e-6)
+        np.testing.assert_allclose(got.rates, expected.rates, rtol=PACKED)
 
 
 def test_cells_computed_again_equal_the_stored_ones(sample, tmp_path, monkeypatch):
     grid = Grid(13.0, 43.0, 0.25, 4, 5)
     plan = Plan(grid, np.ones(grid.shape, bool), {"r0c0": Tile(0, 0, 4, 5, 20)}, "origin")
     plan.save(planned := tmp_path / "plan.npz")
-    shared_tables(load_config(), sample.run.spectrum, planned, tmp_path / "tables")
+    table_index(load_config(), sample.run.spectrum, planned, tmp_path / "tables")
+    table_values(load_config(), tmp_path / "tables", 0)
     tile_curves(load_config(), tmp_path / "tables", planned, "r0c0", tmp_path / "r0c0.npz")
     run = stored_curves(tmp_path / "plan.npz", tmp_path, None, 800.0, tables=tmp_path / "tables")
     cells = np.array([1, 7, 18])
     read = run.at_cells(cells, run.spectrum[1:])
     monkeypatch.setattr("hazatlas.pipeline.store.run_curves.READ_SECONDS_PER_BYTE", 1.0)
     (tmp_path / "r0c0.npz").write_text("not read again")
-    np.testing.assert_allclose(run.at_cells(cells, run.spectrum[1:]).rates, read.rates, rtol=1e-4)
+    np.testing.assert_allclose(run.at_cells(cells, run.spectrum[1:]).rates, read.rates, rtol=PACKED)
 
 
 def test_a_tile_from_elsewhere_is_refused(stored, tmp_path):

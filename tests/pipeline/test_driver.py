@@ -85,9 +85,9 @@ def test_ctrl_c_gives_one_line_and_each_rule_has_its_own_time_limit(tmp_path):
     with subprocess.Popen([*RUN, "--cores", "1"], cwd=tmp_path, **pipes) as run:
         while not run.stderr.readline().startswith("[1/"):  # the logger plug-in's progress
             assert run.poll() is None
-        time.sleep(0.5)  # into the next job
+        time.sleep(0.1)  # into the next job
         os.killpg(run.pid, signal.SIGINT)
-        said = [line for line in run.stderr if not line.startswith("[")]
+        said = [line for line in run.stderr if not line.startswith(("[", "Note: "))]
     assert (run.returncode, said) == (130, ["Stopped. Run the same command to resume.\n"])
     assert not (tmp_path / "results/small/manifest.json").exists()
 

@@ -17,7 +17,7 @@ from hazatlas.pipeline.job_places import places_of
 from hazatlas.pipeline.preflight import preflight
 from hazatlas.pipeline.run import Run
 from hazatlas.pipeline.store.timings import Timings
-from hazatlas.pipeline.tiling import with_costs
+from hazatlas.pipeline.tile_sizes import Workers, sized_tiles
 from running import HAZATLAS, call, rows
 
 ZONE = Path(__file__).parents[1] / "readers/openquake/cases/concave_zone"
@@ -133,7 +133,8 @@ def test_dear_tiles_of_points_are_cut_and_none_is_lost(job, tmp_path, rng):
     places = [rng.uniform(each.min(), each.max(), 5000) for each in (own.lon, own.lat)]
     write_sites(tmp_path / "s.csv", *places, np.full(5000, 800))
     run = Run(load_run_config([str(job)], tmp_path / "s.csv"))
-    plan = with_costs(preflight(run).plan, run.model, Timings(per_site={"AreaSource": 0.05}))
+    timings = Timings(per_site={"AreaSource": 0.05})
+    plan = sized_tiles(preflight(run).plan, run.config, run.model, timings, Workers(2))
     assert max(tile.seconds for tile in plan.tiles.values()) <= 40
     found = np.concatenate([plan.cells(tile) for tile in plan.tiles.values()])
     np.testing.assert_array_equal(np.sort(found), plan.places)

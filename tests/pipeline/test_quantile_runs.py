@@ -24,7 +24,8 @@ from hazatlas.pipeline.preflight import preflight
 from hazatlas.pipeline.run import Run
 from hazatlas.pipeline.steps.products.registry import catalog, map_layers
 from hazatlas.pipeline.store.timings import Timings
-from hazatlas.pipeline.tiling import MAX_TILE_SECONDS, make_plan, with_costs
+from hazatlas.pipeline.tile_sizes import MOST_SECONDS, Workers, sized_tiles
+from hazatlas.pipeline.tiling import make_plan
 from running import HAZATLAS, all_maps, call, pixels, rows
 
 JOB = Path(__file__).parents[1] / "reference/exported_job/job.ini"
@@ -227,6 +228,6 @@ def test_one_path_gets_a_notice_and_a_soil_map_a_refusal(configure, caplog, tmp_
 
 def test_a_dear_tree_cuts_the_tiles(configure, italy):
     plan, timings = make_plan(configure(), italy), Timings(tree_site_seconds=0.5)
-    tiles = with_costs(plan, italy, timings).tiles.values()
-    assert max(timings.statistics_seconds(tile.cells) for tile in tiles) <= 5 * MAX_TILE_SECONDS
+    tiles = sized_tiles(plan, configure(), italy, timings, Workers(2)).tiles.values()
+    assert max(timings.statistics_seconds(tile.cells) for tile in tiles) <= MOST_SECONDS
     assert sum(tile.cells for tile in tiles) == plan.masked.size

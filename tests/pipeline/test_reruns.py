@@ -62,7 +62,34 @@ def test_maps_do_not_depend_on_tiles_or_cores(finished, tmp_path):
     (new_folder(tmp_path) / "more.yaml").write_text("grid: {tile_size: 64}")
     call([*SNAKEMAKE, "--cores", "1", "--configfiles", "small.yaml", "more.yaml"], tmp_path)
     assert (len(tile_times(finished)), len(tile_times(tmp_path))) == (4, 1)
-    assert_same_maps(maps(finished), maps(tmp_path), 1e-4)
+    first, second = maps(finished), maps(tmp_path)
+    assert_same_maps(first, second, 1e-3)  # in a few cells, a stored rate rounds the other way
+    for name in first:
+        change = np.nan_to_num(np.abs(second[name] / first[name] - 1))
+        assert np.mean(change > 1e-5) < 0.05, name
+        assert change.max() < 2.5e-4 or not name.startswith(("threshold", "pot_mean_P")), name
+
+
+def test_values_made_ahead_are_taken_and_equal_those_from_stored_curves(finished, folder):
+    work = folder / "results/small/work"
+    assert (work / "ahead/pot").is_dir() and not list(work.glob("ahead/*/*"))
+    shutil.rmtree(work / "pot")
+    shutil.rmtree(folder / "results/small/maps")
+    call(RUN, folder)
+    assert_same_maps(maps(finished), maps(folder))
+
+
+@pytest.mark.parametrize("change", ["return_periods: [975]", "vs30: 300"])
+def test_values_made_ahead_for_other_settings_are_not_taken(finished, folder, change):
+    work = folder / "results/small/work"
+    run_with(folder, change)
+    others = shutil.copytree(work / "pot", folder / "others")
+    run_with(folder, "")
+    shutil.copytree(others, work / "ahead/pot", dirs_exist_ok=True)
+    shutil.rmtree(work / "pot")
+    shutil.rmtree(folder / "results/small/maps")
+    call(RUN, folder)
+    assert_same_maps(maps(finished), maps(folder))
 
 
 def test_new_return_periods_and_figures_rerun_no_hazard_tile(folder):
@@ -125,12 +152,16 @@ def test_a_damaged_tile_is_named_and_then_rebuilt(finished, folder, harm):
     tile = folder / CURVES / "r0c0.npz"
     data = bytearray((tile.with_name("r20c0.npz") if harm == "swap" else tile).read_bytes())
     if harm == "flip":
-        data[data.index(b"0/PGA.npy") + 1000] ^= 1
+        data[data.index(b"0/PGA/packed.npy") + 1000] ^= 1
     tile.write_bytes(data)
     done = call(RUN, folder, check=False)
     assert done.returncode and "r0c0.npz" in done.stderr and "again" in done.stderr
     call(RUN, folder)
     assert_same_maps(maps(finished), maps(folder))
+
+
+def test_a_plan_outlives_a_change_of_cores(folder):
+    assert "Nothing to do" in call([*RUN[:-1], "64"], folder).stdout
 
 
 def test_a_full_disk_is_named_and_nothing_is_half_written(finished, folder):

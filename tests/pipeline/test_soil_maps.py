@@ -16,7 +16,7 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.measures import PGA, Imt
 from hazatlas.datasets.italy import italy_model
 from hazatlas.hazard.engine import compute_curves
-from hazatlas.pipeline.steps.hazard import shared_tables, tile_curves
+from hazatlas.pipeline.steps.hazard import table_index, table_values, tile_curves
 from hazatlas.pipeline.steps.soil_maps import (
     cell_data,
     surface_curves,
@@ -147,7 +147,8 @@ def test_soil_stays_with_its_cell_across_tiles_and_blocks(tmp_path, level):
     plan, cells, tables = (tmp_path / name for name in ("plan.npz", "soil.npz", "tables"))
     (planned := make_plan(config, model)).save(plan)
     cell_data(config, plan, cells)
-    shared_tables(config, (PGA,), plan, tables)
+    table_index(config, (PGA,), plan, tables)
+    table_values(config, tables, 0)
     assert len(planned.tiles) == 2
     for tile in planned.tiles:
         tile_curves(config, tables, plan, tile, out := tmp_path / f"{tile}.npz")

@@ -9,7 +9,7 @@ import pytest
 from hazatlas.core.errors import InputError
 from hazatlas.core.measures import PGA, Imt
 from hazatlas.files import archive
-from hazatlas.pipeline.store.curve_tiles import CurveTile
+from hazatlas.pipeline.store.curve_tiles import CurveTile, read_tile
 
 FORMAT_1 = Path(__file__).with_name("stored") / "curves_format_1.npz"
 
@@ -31,6 +31,23 @@ def test_format_1(tile):
     np.testing.assert_allclose(curves.rates[0], 1e-5 * curves.levels**-3, 1e-6)
     with np.load(tile) as plain:
         np.testing.assert_array_equal(plain["levels"], [[0.1, 0.2, 0.4], [0.05, 0.1, 0.2]])
+
+
+def test_format_2():
+    ((sites, curves),) = read_tile(FORMAT_1.with_name("curves_format_2.npz"))
+    assert len(sites) == 40 and curves.imts == (PGA, Imt(1.0))
+    expected = 1e-6 * np.arange(1, 41)[:, None, None] * curves.levels**-2.5
+    expected[7], expected[9, :, -3:] = np.nan, 0
+    np.testing.assert_allclose(curves.rates, expected, 4e-4)
+
+
+def test_what_is_no_tile_is_refused_and_left_alone(tile):
+    np.savez(other := tile.with_name("other.npz"), a=[1])
+    (text := tile.with_name("notes.txt")).write_text("mine")
+    for path, quantile in ((tile, 0.5), (other, None), (text, None)):
+        with pytest.raises(InputError, match=r"no such curves|no stored tile"):
+            read_tile(path, quantile)
+        assert path.exists()
 
 
 def test_a_newer_format_is_refused_and_kept(tile, monkeypatch):

@@ -5,6 +5,7 @@ ATLAS_LINKS = sorted(
     for path in [*RESULTS, *RUN.map_results()]
     if not path.startswith((f"{RUN.folder}/maps/", RUN.work))
 )
+ON_ROCK = RUN.has_rasters and MAP_TILES == "curves"  # then it can compute its few cells anew
 
 
 rule make_atlas:
@@ -16,15 +17,14 @@ rule make_atlas:
         others=[str(result) for result in RESULTS],  # for their notices
         plan=PLAN if RUN.has_rasters else [],
         tiles=PLANNED.each_tile(MAP_CURVES) if RUN.has_rasters else [],
-        tables=rules.build_tables.output if RUN.has_rasters and MAP_TILES == "curves" else [],
+        tables=TABLES if ON_ROCK else [],
+        shares=PLANNED.each_share(TABLE_VALUES) if ON_ROCK else [],
         sites=SITE_CURVES if CONFIG.sites else [],
     output:
         page=f"{RUN.folder}/index.html",
         data=directory(f"{RUN.folder}/atlas"),
     log:
         RUN.log("make_atlas"),
-    benchmark:
-        RUN.benchmark("make_atlas")
     conda:
         "../../environment.yml"
     resources:

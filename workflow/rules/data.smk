@@ -10,8 +10,6 @@ rule fetch_data:
         f"{RUN.folder}/DATA_LICENCE.txt",
     log:
         RUN.log("fetch_data"),
-    benchmark:
-        RUN.benchmark("fetch_data")
     localrule: True
     conda:
         "../../environment.yml"

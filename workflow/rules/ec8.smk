@@ -16,8 +16,6 @@ for kind, stored in SITE_TABLES.items():
             spectra=f"{RUN.folder}/sites/ec8_2024_spectra{kind}.csv",
         log:
             RUN.log(f"ec8_tables{kind}"),
-        benchmark:
-            RUN.benchmark(f"ec8_tables{kind}")
         conda:
             "../../environment.yml"
         resources:
@@ -46,8 +44,6 @@ rule ec8_site_figures:
         ],
     log:
         RUN.log("ec8_site_figures"),
-    benchmark:
-        RUN.benchmark("ec8_site_figures")
     conda:
         "../../environment.yml"
     resources:
@@ -71,8 +67,6 @@ rule ec8_zones:
         f"{RUN.folder}/zones/{{map}}.gpkg",
     log:
         RUN.log("ec8_zones/{map}"),
-    benchmark:
-        RUN.benchmark("ec8_zones/{map}")
     conda:
         "../../environment.yml"
     resources:

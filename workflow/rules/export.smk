@@ -10,8 +10,6 @@ rule export_crs:
         directory(f"{RUN.folder}/export/reprojected"),
     log:
         RUN.log("export_crs"),
-    benchmark:
-        RUN.benchmark("export_crs")
     conda:
         "../../environment.yml"
     resources:
@@ -37,8 +35,6 @@ rule export_geopackage:
         f"{RUN.folder}/export/maps.gpkg",
     log:
         RUN.log("export_geopackage"),
-    benchmark:
-        RUN.benchmark("export_geopackage")
     conda:
         "../../environment.yml"
     resources:
@@ -65,8 +61,6 @@ rule export_netcdf:
         f"{RUN.folder}/export/maps.nc",
     log:
         RUN.log("export_netcdf"),
-    benchmark:
-        RUN.benchmark("export_netcdf")
     conda:
         "../../environment.yml"
     resources:
@@ -96,8 +90,6 @@ rule export_workbook:
         others=[f"{RUN.folder}/export/pot_{quantile_slug(each)}.xlsx" for each in CONFIG.quantiles],
     log:
         RUN.log("export_workbook"),
-    benchmark:
-        RUN.benchmark("export_workbook")
     conda:
         "../../environment.yml"
     resources:

@@ -3,6 +3,7 @@
 INFO = f"{RUN.work}/model.json"
 TIMINGS = f"{RUN.work}/timings.json"
 PLAN = f"{RUN.work}/plan.npz"
+TABLES, TABLE_VALUES = f"{RUN.work}/tables", f"{RUN.work}/table_values/{{share}}.bin"
 CURVES = f"{RUN.work}/curves/{{tile}}.npz"
 PLANNED = Planned(PLAN, TIMINGS, lambda: checkpoints.plan_tiles.get())
 PRODUCT_KEYS = [key for product in RUN.map_products for key in catalog(product).KEYS]
@@ -11,6 +12,7 @@ LAYER_KEYS = ["grid", "products", "quantiles", *PRODUCT_KEYS]  # those that say 
 
 wildcard_constraints:
     tile=r"r\d+c\d+",
+    share=r"\d+",
 
 
 rule describe_model:
@@ -21,8 +23,6 @@ rule describe_model:
         INFO,
     log:
         RUN.log("describe_model"),
-    benchmark:
-        RUN.benchmark("describe_model")
     conda:
         "../../environment.yml"
     resources:
@@ -44,8 +44,6 @@ rule time_sample:
         TIMINGS,
     log:
         RUN.log("time_sample"),
-    benchmark:
-        RUN.benchmark("time_sample")
     conda:
         "../../environment.yml"
     resources:
@@ -69,8 +67,6 @@ checkpoint plan_tiles:
         PLAN,
     log:
         RUN.log("plan_tiles"),
-    benchmark:
-        RUN.benchmark("plan_tiles")
     conda:
         "../../environment.yml"
     resources:
@@ -84,48 +80,67 @@ checkpoint plan_tiles:
         "step {input.settings:q} --out {output:q} --log {log:q}"
 
 
-rule build_tables:
+rule list_tables:
     input:
-        settings=settings_of("build_tables"),
+        settings=settings_of("list_tables"),
         plan=PLANNED.path,
     output:
-        directory(f"{RUN.work}/tables"),
+        directory(TABLES),
     log:
-        RUN.log("build_tables"),
-    benchmark:
-        RUN.benchmark("build_tables")
+        RUN.log("list_tables"),
     conda:
         "../../environment.yml"
     resources:
-        mem_mb=memory(PLANNED.tables_megabytes),
+        mem_mb=memory(2000),
         runtime=minutes(PLANNED.tables_seconds),
     params:
         **MODEL,
-        step="hazard.shared_tables",
+        step="hazard.table_index",
         spectrum=SPECTRUM,
     shell:
         "step {input.settings:q} --plan {input.plan:q} --out {output:q} --log {log:q}"
 
 
+rule build_tables:
+    input:
+        settings=settings_of("build_tables"),
+        tables=TABLES,
+    output:
+        TABLE_VALUES,
+    log:
+        RUN.log("build_tables/{share}"),
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=memory(2000),
+        runtime=minutes(PLANNED.tables_seconds),
+    params:
+        **MODEL,
+        step="hazard.table_values",
+    shell:
+        "step {input.settings:q} --tables {input.tables:q} --share {wildcards.share} --log {log:q}"
+
+
 rule hazard_tile:
     input:
         settings=settings_of("hazard_tile"),
-        tables=rules.build_tables.output[0],
+        tables=TABLES,
+        shares=PLANNED.each_share(TABLE_VALUES),
         plan=PLAN,
     output:
         CURVES,
     log:
         RUN.log("hazard_tile/{tile}"),
-    benchmark:
-        RUN.benchmark("hazard_tile/{tile}")
     conda:
         "../../environment.yml"
     resources:
         mem_mb=memory(PLANNED.tile_megabytes),
-        runtime=minutes(PLANNED.tile_seconds, margin=1),
+        runtime=minutes(
+            PLANNED.with_products(PLANNED.tile_seconds, RUN.made_ahead(False)), margin=1
+        ),
     params:
         **MODEL,
         step="hazard.tile_curves",
     shell:
         "step {input.settings:q} --tables {input.tables:q} --plan {input.plan:q}"
-        " --tile {wildcards.tile} --out {output:q} --log {log:q}"
+        " --tile {wildcards.tile} --out {output:q} --log {log:q} " + LAUNCH.ahead_option(False)

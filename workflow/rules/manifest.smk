@@ -11,8 +11,6 @@ rule write_manifest:
         report(f"{RUN.folder}/manifest.json", category="Provenance"),
     log:
         RUN.log("write_manifest"),
-    benchmark:
-        RUN.benchmark("write_manifest")
     conda:
         "../../environment.yml"
     resources:

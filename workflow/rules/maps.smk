@@ -23,8 +23,6 @@ for product in RUN.map_products:
             f"{RUN.work}/{product}/{{tile}}.npz",
         log:
             RUN.log(f"{product}_tile/{{tile}}"),
-        benchmark:
-            RUN.benchmark(f"{product}_tile/{{tile}}")
         conda:
             "../../environment.yml"
         resources:
@@ -32,7 +30,7 @@ for product in RUN.map_products:
             runtime=minutes(PLANNED.product_seconds(product), margin=1),
         params:
             **RUN.params("model", *catalog(product).KEYS) | OF_TREE,
-            step="maps.tile_values",
+            step="values.tile_values",
             product=product,
             spectrum=SPECTRUM,
         shell:
@@ -53,8 +51,6 @@ for product in RUN.map_products:
             maps=[] if OF_TREE else RUN.maps(product) + RUN.maps(product, "qml"),
         log:
             RUN.log(f"merge_{product}"),
-        benchmark:
-            RUN.benchmark(f"merge_{product}")
         conda:
             "../../environment.yml"
         resources:
@@ -85,8 +81,6 @@ for product in RUN.map_products:
                 [report(figure, category="Maps") for figure in RUN.figures(product)],
             log:
                 RUN.log(f"draw_{product}"),
-            benchmark:
-                RUN.benchmark(f"draw_{product}")
             conda:
                 "../../environment.yml"
             resources:
@@ -114,8 +108,6 @@ rule merge_points:
         f"{RUN.folder}/maps/points.gpkg",
     log:
         RUN.log("merge_points"),
-    benchmark:
-        RUN.benchmark("merge_points")
     conda:
         "../../environment.yml"
     resources:
@@ -140,8 +132,6 @@ rule summarise_maps:
         report(f"{RUN.folder}/summary.csv", category="Tables"),
     log:
         RUN.log("summarise_maps"),
-    benchmark:
-        RUN.benchmark("summarise_maps")
     conda:
         "../../environment.yml"
     resources:

@@ -18,8 +18,6 @@ rule site_curves:
         SITE_CURVES,
     log:
         RUN.log("site_curves"),
-    benchmark:
-        RUN.benchmark("site_curves")
     conda:
         "../../environment.yml"
     resources:
@@ -46,8 +44,6 @@ for kind, stored in SITE_TABLES.items():
             f"{RUN.folder}/sites/curves{kind}.csv",
         log:
             RUN.log(f"curves_table{kind}"),
-        benchmark:
-            RUN.benchmark(f"curves_table{kind}")
         conda:
             "../../environment.yml"
         resources:
@@ -70,8 +66,6 @@ for kind, stored in SITE_TABLES.items():
             uhs=f"{RUN.folder}/sites/uhs{kind}.csv",
         log:
             RUN.log(f"pot_tables{kind}"),
-        benchmark:
-            RUN.benchmark(f"pot_tables{kind}")
         conda:
             "../../environment.yml"
         resources:
@@ -95,8 +89,6 @@ rule shares_table:
         f"{RUN.folder}/sites/variance_shares.csv",
     log:
         RUN.log("shares_table"),
-    benchmark:
-        RUN.benchmark("shares_table")
     conda:
         "../../environment.yml"
     resources:

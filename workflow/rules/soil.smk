@@ -28,8 +28,6 @@ rule soil_response:
         SOIL_ANALYSES,
     log:
         RUN.log("soil_response/{site}"),
-    benchmark:
-        RUN.benchmark("soil_response/{site}")
     conda:
         "../../environment.yml"
     resources:
@@ -54,8 +52,6 @@ rule soil_hazard:
         SOIL_HAZARD,
     log:
         RUN.log("soil_hazard/{site}"),
-    benchmark:
-        RUN.benchmark("soil_hazard/{site}")
     conda:
         "../../environment.yml"
     resources:
@@ -81,8 +77,6 @@ rule soil_tables:
         directory(SOIL_TABLES["curves"]),
     log:
         RUN.log("soil_tables"),
-    benchmark:
-        RUN.benchmark("soil_tables")
     conda:
         "../../environment.yml"
     resources:
@@ -121,8 +115,6 @@ for page, first in enumerate(RUN.soil_sites[:: soil_names.SITES_PER_PAGE]):
             [report(file, category="Soil") for file in files],
         log:
             RUN.log(f"soil_figures/{page + 1}"),
-        benchmark:
-            RUN.benchmark(f"soil_figures/{page + 1}")
         conda:
             "../../environment.yml"
         resources:
@@ -147,8 +139,6 @@ rule soil_cells:
         SOIL_CELLS,
     log:
         RUN.log("soil_cells"),
-    benchmark:
-        RUN.benchmark("soil_cells")
     conda:
         "../../environment.yml"
     resources:
@@ -169,8 +159,6 @@ rule soil_map_response:
         SOIL_MAP_ANALYSES,
     log:
         RUN.log("soil_map_response/{site}"),
-    benchmark:
-        RUN.benchmark("soil_map_response/{site}")
     conda:
         "../../environment.yml"
     resources:
@@ -193,8 +181,6 @@ rule soil_map_tables:
         list(soil_names.map_tables(Path(RUN.folder)).values()),
     log:
         RUN.log("soil_map_tables"),
-    benchmark:
-        RUN.benchmark("soil_map_tables")
     conda:
         "../../environment.yml"
     resources:
@@ -220,8 +206,6 @@ rule soil_tile:
         f"{RUN.work}/surface/{{tile}}.npz",
     log:
         RUN.log("soil_tile/{tile}"),
-    benchmark:
-        RUN.benchmark("soil_tile/{tile}")
     conda:
         "../../environment.yml"
     resources:

@@ -17,8 +17,6 @@ rule build_tree:
         f"{RUN.work}/tree.bin",
     log:
         RUN.log("build_tree"),
-    benchmark:
-        RUN.benchmark("build_tree")
     conda:
         "../../environment.yml"
     resources:
@@ -42,19 +40,19 @@ rule tree_tile:
         TREE_TILES,
     log:
         RUN.log("tree_tile/{tile}"),
-    benchmark:
-        RUN.benchmark("tree_tile/{tile}")
     conda:
         "../../environment.yml"
     resources:
         mem_mb=memory(TREE_MEGABYTES),
-        runtime=minutes(PLANNED.tree_tile_seconds, margin=2),
+        runtime=minutes(
+            PLANNED.with_products(PLANNED.tree_tile_seconds, RUN.made_ahead(True)), margin=2
+        ),
     params:
         **RUN.tree_params(),
         step="tree.tile_statistics",
     shell:
         "step {input.settings:q} --prepared {input.prepared:q} --plan {input.plan:q}"
-        " --tile {wildcards.tile} --out {output:q} --log {log:q}"
+        " --tile {wildcards.tile} --out {output:q} --log {log:q} " + LAUNCH.ahead_option(True)
 
 
 rule site_statistics:
@@ -70,8 +68,6 @@ rule site_statistics:
         SITE_STATISTICS,
     log:
         RUN.log("site_statistics"),
-    benchmark:
-        RUN.benchmark("site_statistics")
     conda:
         "../../environment.yml"
     resources:

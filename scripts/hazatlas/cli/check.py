@@ -42,7 +42,7 @@ def command(
     from hazatlas.pipeline.preflight import preflight
     from hazatlas.pipeline.run import Run
     from hazatlas.pipeline.steps.model import model_notices
-    from hazatlas.pipeline.tiling import with_costs
+    from hazatlas.pipeline.tile_sizes import Workers, sized_tiles
     from hazatlas.pipeline.timing import time_run
 
     started = cpu_seconds()
@@ -58,7 +58,8 @@ def command(
     plan = checked.plan
     if model:
         timings = time_run(run.config, model, run.spectrum, plan, checked.sites)
-        plan = plan and with_costs(plan, model, timings)
+        timings.reading_seconds = reading_seconds
+        plan = plan and sized_tiles(plan, run.config, model, timings, Workers(cores))
     if plan:
         if plan.masked.size:
             lines["Cells"] = f"{plan.masked.size:,} of {plan.grid.columns} x {plan.grid.rows}"
@@ -68,7 +69,7 @@ def command(
         lines["Maps"] = f"{sum(len(run.layers(product)) for product in run.map_products):,}"
     lines["Sites"] = f"{len(checked.sites or ()):,}"
     if model:
-        estimate = estimate_run(run, plan, checked.sites, timings, reading_seconds)
+        estimate = estimate_run(run, plan, timings)
         lines["Time"] = (
             f"about {describe_duration(estimate.wall_seconds(cores))} on {cores} cores "
             f"({describe_duration(estimate.cpu_seconds)} of CPU), once the kernels are compiled"

@@ -27,8 +27,8 @@ class MaskSettings(Section):
 
 
 class _Cells(Section):
-    tile_size: Annotated[int, Field(strict=True, ge=1, le=1024)] = 64
-    """The cells along a tile's side. Fine grids want large tiles."""
+    tile_size: Annotated[int, Field(strict=True, ge=1, le=1024)] | None = None
+    """The cells along a tile's side. `null` sizes tiles by their cost and the cores at hand."""
     mask: MaskSettings | None = None
     """Only cells that touch it are computed. A list of countries or a file name will do."""
 

@@ -2,7 +2,9 @@
 
 import logging
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from logging.handlers import BufferingHandler
 
 
 class _Console(logging.Handler):
@@ -30,3 +32,17 @@ def show_notices() -> None:
 def notices_shown() -> list[str]:
     """The warnings of this process so far."""
     return [text for text, level in _CONSOLE.said.items() if level < logging.ERROR]
+
+
+@contextmanager
+def held_notices() -> Iterator[list[str]]:
+    """Meanwhile the library's warnings are not shown. They are in the list when the block ends."""
+    library, held = logging.getLogger("hazatlas"), list[str]()
+    heard, usual = BufferingHandler(sys.maxsize), (library.handlers, library.propagate)
+    heard.setLevel(logging.WARNING)
+    library.handlers, library.propagate = [heard], False
+    try:
+        yield held
+    finally:
+        library.handlers, library.propagate = usual
+        held += dict.fromkeys(record.getMessage() for record in heard.buffer)

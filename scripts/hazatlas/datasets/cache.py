@@ -6,13 +6,12 @@ import logging
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from logging.handlers import BufferingHandler
-from sys import maxsize
 from typing import TypeVar
 
 import numpy as np
 from platformdirs import user_cache_path
 
+from hazatlas.core.notices import held_notices
 from hazatlas.files.atomic import write_bytes
 from hazatlas.files.objects import decode, encode
 from hazatlas.gmm.registry import get_gmm, registered_name
@@ -37,15 +36,13 @@ def cached(stem: str, key: str, size: int, parse: Callable[[], tuple[T, bool]]) 
         for notice in notices:
             logger.warning("%s", notice)
         return value
-    library, heard = logging.getLogger("hazatlas"), BufferingHandler(maxsize)
-    heard.setLevel(logging.WARNING)
-    library.addHandler(heard)
     try:
-        value, is_covered = parse()
+        with held_notices() as notices:
+            value, is_covered = parse()
     finally:
-        library.removeHandler(heard)
+        for notice in notices:
+            logger.warning("%s", notice)
     if is_covered and size >= WORTH_KEEPING_BYTES:
-        notices = [record.getMessage() for record in heard.buffer]
         try:
             for stale in entry.parent.glob(f"{stem}-*.gz"):
                 stale.unlink(missing_ok=True)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from hazatlas.core.errors import InputError
 from hazatlas.files.atomic import atomic_path
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _HEADER = "header.json"
 _NPY_HEADER_BYTES = 4096  # more than any of ours takes
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, OSError)
@@ -54,6 +54,14 @@ class Archive:
                 f"{FORMAT_VERSION}. Upgrade hazatlas.",
                 file=path,
             )
+
+    def __contains__(self, name: str) -> bool:
+        return f"{name}.npy" in self._zip.NameToInfo
+
+    @property
+    def checksum(self) -> int:
+        """Of its whole content, from the CRCs of its members."""
+        return zlib.crc32(repr([member.CRC for member in self._zip.infolist()]).encode())
 
     def array(self, name: str) -> NDArray[Any]:
         """A read-only array."""

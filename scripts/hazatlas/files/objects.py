@@ -7,15 +7,16 @@ import json
 import math
 import re
 import struct
-import zlib
 from collections.abc import Callable
 from dataclasses import is_dataclass
 from enum import Enum
+from functools import cache
 from importlib import import_module
 from itertools import chain
 from typing import Any
 
 import numpy as np
+from isal.isal_zlib import crc32
 
 _OWN_MODULE = re.compile(r"hazatlas\.(core|gmm|model|hazard)\.[a-z][\w.]*")
 _CONTAINERS = {kind.__name__: kind for kind in (list, tuple, frozenset)}
@@ -66,14 +67,14 @@ def encode(value: Any, name_of: Callable[[Any], str] | None = None) -> bytes:
     refer([value])
     text = json.dumps(records, separators=(",", ":")).encode()
     text += b" " * (-len(text) % 16)
-    return _HEAD.pack(zlib.crc32(blob, zlib.crc32(text)), 0, len(text)) + text + blob
+    return _HEAD.pack(crc32(blob, crc32(text)), 0, len(text)) + text + blob
 
 
 def decode(data: bytes, named: Callable[[str], Any] | None = None) -> Any:
     """The inverse of `encode`. Raises ValueError if the bytes are damaged."""
     body = memoryview(bytearray(data))[_HEAD.size :]  # a copy, so that the arrays are writable
     checksum, _, length = _HEAD.unpack_from(data) if body else (None, 0, 0)
-    if zlib.crc32(body) != checksum:
+    if crc32(body) != checksum:
         raise ValueError("The checksum is wrong.")
     blob = body[length:]
     built: list[Any] = []
@@ -95,10 +96,13 @@ def decode(data: bytes, named: Callable[[str], Any] | None = None) -> Any:
     return built[-1][0]
 
 
+@cache
+def _own(module: str, name: str) -> Any:
+    return getattr(import_module(module), name, None) if _OWN_MODULE.fullmatch(module) else None
+
+
 def _instance(module: str, name: str, state: Any) -> Any:
-    kind: Any = (
-        getattr(import_module(module), name, None) if _OWN_MODULE.fullmatch(module) else None
-    )
+    kind = _own(module, name)
     if isinstance(kind, type) and kind.__module__ == module:
         if issubclass(kind, Enum):
             return kind[state]

@@ -16,7 +16,7 @@ from hazatlas.hazard.faults.route import build_fault_tables
 from hazatlas.hazard.grounds import check_ground
 from hazatlas.hazard.integral import integrate
 from hazatlas.hazard.levels import choose_levels
-from hazatlas.hazard.parts import Part, split_by_ground, tables_to_keep
+from hazatlas.hazard.parts import Part, batches_to_keep, split_by_ground
 from hazatlas.hazard.routes import check_surfaces, taking
 from hazatlas.hazard.zones.emitters import Points, emitters_of
 from hazatlas.hazard.zones.route import ZoneTables, add_point_rates
@@ -59,8 +59,9 @@ def build_tables(
     Where the sites have many grounds, the anchors are chosen among those: see parts.py.
     """
     tables = empty_tables(model, imts, levels, sites)
-    for part, key, table in tables_to_keep(tables.parts, sites, KEPT_BYTES):
-        tables.parts[part].zones.kept.setdefault(key, {})[table.pattern] = table
+    for batch in batches_to_keep(tables.parts, sites, KEPT_BYTES):
+        kept = tables.parts[batch.part].zones.kept.setdefault(batch.key, {})
+        kept.update({table.pattern: table for table in batch.build(tables.parts)})
     return tables
 
 

@@ -6,17 +6,19 @@ that tell them apart go into parts of their own, which tabulate only their ancho
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from hazatlas.core.arrays import Bools, Floats, Singles
 from hazatlas.core.geodesy import unit_vectors
-from hazatlas.core.sites import Sites
+from hazatlas.core.sites import Ground, Sites
 from hazatlas.hazard.anchors import Anchors, blended_rates, choose_anchors
 from hazatlas.hazard.faults.route import FaultTables, add_fault_rates
 from hazatlas.hazard.grounds import GroundKey, distinct_grounds, ground_groups
-from hazatlas.hazard.zones.route import ZoneTables, rings_needed, tabulated, zone_rates
-from hazatlas.hazard.zones.tabulation import Table, row_count
+from hazatlas.hazard.zones.patterns import Pattern
+from hazatlas.hazard.zones.route import ZoneTables, in_batches, rings_needed, zone_rates
+from hazatlas.hazard.zones.tabulation import Table, row_count, tabulate
 from hazatlas.model.hazard_model import Branch, HazardModel
 
 # Up to so many grounds or sites in reach of a region, the exact sum costs no more than anchors.
@@ -95,10 +97,21 @@ def split_by_ground(whole: Part, model: HazardModel, sites: Sites) -> tuple[Part
     return tuple(part.keeping_lattices(sites, LATTICE_BYTES / len(parts)) for part in parts)
 
 
-def tables_to_keep(
-    parts: Sequence[Part], sites: Sites, most_bytes: float
-) -> Iterator[tuple[int, GroundKey, Table]]:
-    """Each part's index, with its zones' tables for some sites, a few at a time.
+class Batch(NamedTuple):
+    """Some tables of one part on one ground, still to be built."""
+
+    part: int
+    key: GroundKey
+    ground: Ground
+    wanted: list[tuple[Pattern, range]]
+
+    def build(self, parts: Sequence[Part]) -> list[Table]:
+        """In the order of `wanted`."""
+        return tabulate(parts[self.part].zones.exceedance, self.wanted, self.ground)
+
+
+def batches_to_keep(parts: Sequence[Part], sites: Sites, most_bytes: float) -> Iterator[Batch]:
+    """The zones' tables that some sites need.
 
     The commonest ground's are always kept, and others while they fit. The rest are built whenever
     their sites are asked for.
@@ -115,4 +128,4 @@ def tables_to_keep(
             if spent and spent + size > most_bytes:
                 break
             spent += size
-            yield from ((index, key, table) for table in tabulated(zones, wanted, ground))
+            yield from (Batch(index, key, ground, each) for each in in_batches(zones, wanted))

@@ -3,6 +3,8 @@
 from functools import cache
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
 
 from hazatlas.core.arrays import Reals
 from hazatlas.outputs.layers import Layer
@@ -72,7 +74,4 @@ def class_legend(layer: Layer, values: Reals) -> dict[int, tuple[str, str]]:
 @cache
 def colour_ramp(kind: str, steps: int) -> tuple[str, ...]:
     """Evenly spaced `#rrggbb` colours, from the low end of the scale to the high end."""
-    from matplotlib import colormaps
-    from matplotlib.colors import to_hex
-
     return tuple(map(to_hex, colormaps[COLORMAPS[kind]](np.linspace(0, 1, steps))))

@@ -13,29 +13,35 @@ COLUMNS = (
 )
 
 
-def summary_rows(layer: Layer, lon: Floats, lat: Floats, values: Singles) -> list[dict[str, Any]]:
-    """A row for each band of `values` [band, cell]; for flags and classes, one for each label."""
-    area = np.cos(np.radians(lat))
+def summary_rows(
+    layer: Layer, lon: Floats, lat: Floats, area: Floats, values: Singles
+) -> list[dict[str, Any]]:
+    """A row for each band of `values` [band, cell]; for flags and classes, one for each label.
+
+    `area` is that of each cell, in any unit.
+    """
     rows = []
     for band, band_values in zip(layer.bands or ("",), values, strict=True):
-        valid = np.flatnonzero(np.isfinite(band_values))
+        valid = np.isfinite(band_values)
         data = band_values[valid]
         row: dict[str, Any] = {"map": layer.name, "part": band, "units": layer.units}
-        row |= {"cells": lon.size, "no_data": lon.size - valid.size}
+        row |= {"cells": lon.size, "no_data": lon.size - data.size}
         if layer.labels:
             codes = data.astype(np.int64)
             for code, label in layer.labels.items():
                 marked = codes & code if layer.kind == "flags" else codes == code
                 rows.append(row | {"part": label, "count": int(np.count_nonzero(marked))})
             continue
-        if valid.size:
-            top = valid[data.argmax()]
+        if data.size:
+            ordered, weights = np.sort(data), area[valid]  # sorting has vector instructions
+            doubles = data.astype(np.float64)
+            top = (band_values == ordered[-1]).argmax()
             statistics = {
-                "mean": data.mean(dtype=np.float64),
-                "area_mean": np.average(data, weights=area[valid]),
-                "median": np.median(data),
-                "min": data.min(),
-                "max": data.max(),
+                "mean": doubles.mean(),
+                "area_mean": doubles @ weights / weights.sum(),
+                "median": ordered[[(data.size - 1) // 2, data.size // 2]].mean(),
+                "min": ordered[0],
+                "max": ordered[-1],
             }
             row |= {name: float(f"{value:.7g}") for name, value in statistics.items()}
             row |= {"max_lon": round(float(lon[top]), 8), "max_lat": round(float(lat[top]), 8)}

@@ -43,6 +43,8 @@ def drive(config: Config, cores: int | None, extra: list[str]) -> int:
     options = private.options_of(arguments)
     if not any(argument.startswith("--rerun-triggers") for argument in extra):
         arguments += ["--rerun-triggers", "mtime"]
+    if not any(argument.split("=")[0] == "--scheduler" for argument in extra):
+        arguments += ["--scheduler", "greedy"]
     if cores or not (options.cores or options.jobs or options.executor not in (None, "local")):
         arguments += ["--cores", str(cores or "all")]
     if options.executor == "slurm" and str(cores or options.cores or 1) != "1":
@@ -55,9 +57,7 @@ def drive(config: Config, cores: int | None, extra: list[str]) -> int:
     with _interrupts() as interrupted:
         if not extra:  # the workflow would fetch too, but the monitor hides its progress bar
             fetch_model(config)
-        status, jobs = (
-            (_snakemake(arguments), 0) if extra else _monitored(run, arguments, interrupted)
-        )
+        status, jobs = (_snakemake(arguments), 0) if extra else _monitored(arguments, interrupted)
     if interrupted.is_set():
         print("Stopped. Run the same command to resume.", file=sys.stderr)
         return 128 + signal.SIGINT
@@ -66,9 +66,9 @@ def drive(config: Config, cores: int | None, extra: list[str]) -> int:
     return status
 
 
-def _monitored(run: Run, arguments: list[str], interrupted: threading.Event) -> tuple[int, int]:
+def _monitored(arguments: list[str], interrupted: threading.Event) -> tuple[int, int]:
     """The exit status and the number of jobs, with a progress bar in place of Snakemake's words."""
-    with os.fdopen(os.dup(2), "w") as console, RunMonitor(run, console, interrupted) as monitor:
+    with os.fdopen(os.dup(2), "w") as console, RunMonitor(console, interrupted) as monitor:
         with _stderr_lines(monitor.read):
             status = _snakemake([*arguments, "--nocolor", "--logger", "hazatlas"])
         if status and not interrupted.is_set():

@@ -2,13 +2,14 @@
 
 import json
 import logging
+import os
 import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hazatlas.config.load import load_config
 from hazatlas.core.errors import InputError, explain_os_error
@@ -18,12 +19,14 @@ from hazatlas.core.surroundings import use_own_libraries
 from hazatlas.datasets.load import fetch_model
 from hazatlas.files.atomic import write_text
 from hazatlas.gmm.bridge.process import stop as stop_bridge
+from hazatlas.pipeline import fork_client, fork_server
 from hazatlas.pipeline import snakemake_private as private
 from hazatlas.pipeline.locks import claim_folder
 from hazatlas.pipeline.model_info import TreeInfo
 from hazatlas.pipeline.run import Run
 from hazatlas.pipeline.settings import describe_rule, mend_times, store_settings
 from hazatlas.pipeline.store.notices import store_rules
+from snakemake_logger_plugin_hazatlas import LISTENERS
 
 # The Snakefile itself imports the library, so a second environment could only differ from this.
 _NO_CONDA = (
@@ -31,6 +34,20 @@ _NO_CONDA = (
     "environment that nothing uses. Remove it, and `use-conda`, from the command and the profile. "
     "To use conda, create the environment from environment.yml and start the run in that."
 )
+_JOB_VARIABLES = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"),
+    # glibc would give each large array back to the system, and fault the next one in page by page.
+    **{"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(128 << 20)},
+    # GDAL would stamp each GeoPackage with the time, and two runs' sums would differ.
+    "OGR_CURRENT_DATE": "1970-01-01T00:00:00.000Z",
+}
+
+
+class JobsBegin(NamedTuple):
+    """For the progress bar, which is spared reading the model again."""
+
+    run: Run
+    workers: int
 
 
 class Launch:
@@ -67,6 +84,18 @@ class Launch:
 
         return settings_file
 
+    def ahead_option(self, of_tree: bool) -> str:
+        """Tells a tile's job of its products. They are no inputs: a change reruns no tile."""
+        files = (self.run.settings_file(f"{name}_tile") for name in self.run.made_ahead(of_tree))
+        return _literal(shlex.join(["--ahead", *files]))
+
+    def before_jobs(self) -> str:
+        """Get ready to run jobs, and return their `shell_prefix`."""
+        for listener in LISTENERS:
+            listener(JobsBegin(self.run, private.workers(self._workflow)))
+        private.drop_default_rate_limit(self._workflow)
+        return shell_prefix(forks=private.is_local(self._workflow))
+
     def _start(self, dry_run: bool) -> None:
         from hazatlas.pipeline.preflight import preflight
 
@@ -90,23 +119,31 @@ class Launch:
         params = getattr(self._rules, rule).params.items()
         values = {name: value(None) if callable(value) else value for name, value in params}
         settings = describe_rule(self.run, values)
+        if for_real and settings["step"] == "plan.tiles":  # outside the origin: a plan is kept
+            settings["workers"] = private.workers(self._workflow)
+            settings["is_local"] = private.is_local(self._workflow)
         self._settings[rule] = str(store_settings(self.run, rule, settings, for_real))
         if for_real:
             store_rules(Path(self.run.work), self._settings)
 
 
-def shell_prefix() -> str:
-    """Defines `step SETTINGS ...`, which runs a job in this Python and library, on one thread."""
-    variables = (
-        f"PYTHONPATH={shlex.quote(str(PACKAGE.parent))}${{PYTHONPATH:+:$PYTHONPATH}}",
-        "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 NUMBA_NUM_THREADS=1",
-        # GDAL would stamp each GeoPackage with the time, and two runs' sums would differ.
-        "OGR_CURRENT_DATE=1970-01-01T00:00:00.000Z",
-    )
-    command = (
-        f'{" ".join(variables)} {shlex.quote(sys.executable)} -P -m hazatlas.pipeline.job "$@"'
-    )
-    return f"set -euo pipefail; step() {{ {command}; }}; ".replace("{", "{{").replace("}", "}}")
+def shell_prefix(forks: bool = False) -> str:
+    """Defines `step SETTINGS ...`, which runs a job in this Python and library, on one thread.
+
+    With `forks`, this starts the server that the jobs are forked from.
+    """
+    paths = os.pathsep.join(filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]))
+    variables = _JOB_VARIABLES | {"PYTHONPATH": paths}
+    command = [sys.executable, "-P", "-m", "hazatlas.pipeline.job"]
+    if forks and (address := fork_server.start(os.environ | variables)):
+        command[1:] = ["-I", "-S", fork_client.__file__, address]
+    words = (f"{name}={shlex.quote(value)}" for name, value in variables.items())
+    function = f'step() {{ {" ".join(words)} {shlex.join(command)} "$@"; }}'
+    return _literal(f"set -euo pipefail; {function}; ")
+
+
+def _literal(command: str) -> str:
+    return command.replace("{", "{{").replace("}", "}}")
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from hazatlas.core.sites import Ground, Sites
 from hazatlas.files.archive import Archive, write_archive
 
 BLOCK_SIDE = 64  # cells; the engine is quickest on compact blocks
-_SCALARS = ("origin", "tables_seconds", "points")
+_SCALARS = ("origin", "tables_seconds", "table_shares", "points")
 Stored = TypeVar("Stored", bound=Archive)
 
 
@@ -44,6 +44,7 @@ class Plan:
     tiles: dict[str, Tile]
     origin: str = ""  # a hash of the cells and the model
     tables_seconds: float = 0.0  # estimated
+    table_shares: int = 1  # the jobs that build the tables
     # For each of `places`: the site parameters that are its own, and a job's `lon` and `lat`.
     own: dict[str, Any] = field(default_factory=dict)
     points: list[tuple[int, str]] = field(

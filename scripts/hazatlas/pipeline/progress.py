@@ -11,24 +11,25 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedCo
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from hazatlas.core.errors import InputError
-from hazatlas.pipeline.cost import JOB_SECONDS, describe_duration
+from hazatlas.pipeline.cost import JOB_SECONDS, describe_duration, job_seconds
+from hazatlas.pipeline.launch import JobsBegin
 from hazatlas.pipeline.plan import Plan
-from hazatlas.pipeline.run import Run
 from hazatlas.pipeline.store.timings import Timings
+from hazatlas.pipeline.time_left import Job, TimeLeft
 from snakemake_logger_plugin_hazatlas import LISTENERS
 
 _FOR_THE_USER = ("Error: ", "Note: ")
-_PRIOR_SECONDS = 10.0  # of work at the estimated pace, so that the first job does not set it alone
+_MEASURING = ("time_sample", "plan_tiles")
 _LINES_KEPT = 25  # to show when Snakemake itself fails
 
 
 class RunMonitor:
-    """The time left weighs the tables and each tile by the plan's estimate."""
+    """Shows the finished jobs and the time left, and passes on our own notices."""
 
-    def __init__(self, run: Run, console: TextIO, interrupted: threading.Event) -> None:
+    def __init__(self, console: TextIO, interrupted: threading.Event) -> None:
         self._interrupted = interrupted
         self.finished = 0
-        self._run, self._started = run, time.monotonic()
+        self._started = time.monotonic()
         self._console = Console(file=console, markup=False, highlight=False, soft_wrap=True)
         columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
         self._bar = Progress(
@@ -40,10 +41,12 @@ class RunMonitor:
             disable=not console.isatty(),
         )
         self._task = self._bar.add_task("Checking the input", total=None, left="")
-        self._last = ""
-        self._jobs: dict[int, str] = {}  # the rule and its wildcards, by id
-        self._pending: dict[str, float] | None = None  # seconds, by tile and for the tables
-        self._done_seconds = 0.0
+        self._last: Job = ("", "")
+        self._jobs: dict[int, Job] = {}  # by id
+        self._counts: dict[str, int] = {}  # by rule: the jobs that are still to start
+        self._done_rules: set[str] = set()
+        self._begun: JobsBegin | None = None
+        self._left: TimeLeft | None = None
         self._shown: set[str] = set()
         self._recent: list[str] = []
 
@@ -63,26 +66,29 @@ class RunMonitor:
             self._show_once(line)
 
     def follow(self, record: Any) -> None:
-        """Take one of the events that Snakemake gives to logger plug-ins."""
-        event = getattr(record, "event", None)
-        if event == LogEvent.JOB_INFO:
-            self._jobs[record.jobid] = " ".join([record.rule_name, *record.wildcards.values()])
-            rule = record.rule_name
-            if (
-                rule in ("build_tables", "build_tree", "hazard_tile", "tree_tile")
-                and self._pending is None
-            ):
-                self._pending = self._planned_seconds(rule == "build_tables")
-                # The jobs so far had no estimate, so they tell nothing about the pace.
-                self._started = time.monotonic() - _PRIOR_SECONDS
-                self._done_seconds = _PRIOR_SECONDS
+        """Take one of the events that Snakemake gives to logger plug-ins, or a `JobsBegin`."""
+        event, now = getattr(record, "event", None), time.monotonic()
+        if isinstance(record, JobsBegin):
+            self._begun = record
+        elif event == LogEvent.RUN_INFO:
+            self._counts = dict(record.stats)
+        elif event == LogEvent.JOB_INFO:
+            self._jobs[record.jobid] = job = record.rule_name, " ".join(record.wildcards.values())
+            self._counts[job[0]] = self._counts.get(job[0], 0) - 1
+            if self._left:
+                self._left.start(job, now)
         elif event == LogEvent.JOB_STARTED and self._interrupted.is_set():
             # Snakemake can lose a Ctrl-C that comes while it updates its graph.
             signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
         elif event == LogEvent.JOB_FINISHED:
-            self._finish(self._jobs.get(record.job_id, ""))
+            self.finished += 1
+            self._last = self._jobs.get(record.job_id, ("", ""))
+            self._done_rules.add(self._last[0])
+            if self._left:
+                self._left.finish(self._last, now)
         elif event == LogEvent.PROGRESS:
-            self._advance(record.done, record.total)
+            self._left = self._left or self._time_left()
+            self._advance(record.done, record.total, now)
 
     def explain_failure(self) -> None:
         """Show Snakemake's last words, unless a job has given the cause."""
@@ -94,44 +100,37 @@ class RunMonitor:
             self._shown.add(line)
             self._console.print(line)
 
-    def _planned_seconds(self, with_tables: bool) -> dict[str, float]:
+    def _time_left(self) -> TimeLeft | None:
+        """None until the sample is timed and the tiles are planned: a guess would mislead."""
+        if not self._begun or {*_MEASURING} & self._counts.keys() - self._done_rules:
+            return None
+        run = self._begun.run
         try:
-            plan = Plan.load(f"{self._run.work}/plan.npz")
-        except (InputError, OSError):  # the job that needs the plan will say so
-            return {}
-        pending = {"build_tables": plan.tables_seconds} if with_tables else {}
-        for name, tile in plan.tiles.items():
-            if with_tables or not Path(f"{self._run.work}/curves/{name}.npz").exists():
-                pending[f"hazard_tile {name}"] = tile.seconds
-        return pending | self._tree_seconds(plan)
+            plan, timings = (
+                Plan.load(f"{run.work}/plan.npz"),
+                Timings.load(Path(run.work, "timings.json")),
+            )
+        except (InputError, OSError):  # there are no maps, or the job that needs these will say so
+            return None
+        estimates, counts = job_seconds(run, plan, timings), dict(self._counts)
+        if "plan_tiles" in counts:  # Snakemake counted the jobs before it knew of the tiles
+            counts |= {rule: len(own) for rule, own in estimates.items() if "" not in own}
+        elif not {"hazard_tile", "tree_tile"} & counts.keys():  # so nothing is made ahead
+            for name, each in timings.products.items():
+                own = {tile.name: JOB_SECONDS + tile.cells * each for tile in plan.tiles.values()}
+                estimates[f"{name}_tile"] = own
+        counts.pop("total", None)
+        return TimeLeft(estimates, counts, self._begun.workers)
 
-    def _tree_seconds(self, plan: Plan) -> dict[str, float]:
-        stored = Path(self._run.work, "timings.json")
-        if not (self._run.config.quantiles and stored.exists()):
-            return {}
-        timings = Timings.load(stored)
-        is_prepared = Path(self._run.work, "tree.bin").exists()
-        return {"build_tree": 0.0 if is_prepared else timings.tree_seconds} | {
-            f"tree_tile {name}": timings.statistics_seconds(tile.cells)
-            for name, tile in plan.tiles.items()
-            if not Path(f"{self._run.work}/tree/{name}.npz").exists()
-        }
-
-    def _finish(self, job: str) -> None:
-        self.finished += 1
-        self._last = job
-        self._done_seconds += JOB_SECONDS + (self._pending or {}).pop(self._last, 0.0)
-
-    def _advance(self, done: int, total: int) -> None:
-        remaining = (total - done) * JOB_SECONDS + sum((self._pending or {}).values())
-        seconds_left = (time.monotonic() - self._started) * remaining / max(self._done_seconds, 1.0)
-        left = f"about {describe_duration(seconds_left)} left" if done > 2 and done < total else ""
+    def _advance(self, done: int, total: int, now: float) -> None:
+        seconds = self._left.seconds(now) if self._left and done < total else None
+        left = "" if seconds is None else f"about {describe_duration(max(seconds, 1))} left"
+        passed = now - self._started
+        completed, whole = (done, total) if seconds is None else (passed, passed + seconds)
+        description = f"{done} of {total} jobs"
         self._bar.update(
-            self._task,
-            description=f"{done} of {total} jobs",
-            completed=self._done_seconds,
-            total=self._done_seconds + remaining,
-            left=left,
+            self._task, description=description, completed=completed, total=whole, left=left
         )
         if self._bar.disable:
-            self._console.print(f"[{done}/{total}] {self._last}" + (f", {left}" if left else ""))
+            name = " ".join(self._last).strip()
+            self._console.print(f"[{done}/{total}] {name}" + (f", {left}" if left else ""))

@@ -74,13 +74,18 @@ class Planned:
 
         return files
 
-    def tables_seconds(self, wildcards: Any) -> float:
-        """To build the tables."""
-        return self._timings.tables_seconds
+    def each_share(self, pattern: str) -> Callable[[Any], list[str]]:
+        """Fills `{share}` in the pattern with each share of the tables."""
 
-    def tables_megabytes(self, wildcards: Any) -> float:
-        """To build the tables."""
-        return 2 * JOB_MEGABYTES + self._timings.tables_bytes / 1e6
+        def files(wildcards: Any) -> list[str]:
+            self._wait()
+            return [pattern.format(share=share) for share in range(self._plan.table_shares)]
+
+        return files
+
+    def tables_seconds(self, wildcards: Any) -> float:
+        """To build all the tables, of which one share may be nearly all."""
+        return self._timings.tables_seconds
 
     def tile_seconds(self, wildcards: Any) -> float:
         """To compute a tile's curves."""
@@ -110,6 +115,15 @@ class Planned:
             self._plan.tiles[wildcards.tile].cells * self._timings.products[product]
         )
 
+    def with_products(self, own: Callable[[Any], float], products: list[str]) -> Estimate:
+        """A tile's own seconds, and those of the products that its job makes ahead."""
+
+        def seconds(wildcards: Any) -> float:
+            each = sum(self._timings.products.get(name, 0.0) for name in products)
+            return own(wildcards) + self._plan.tiles[wildcards.tile].cells * each
+
+        return seconds
+
     def sites_seconds(self, wildcards: Any) -> float:
         """To compute the curves of the named sites."""
         return self._timings.tables_seconds + self._timings.sites_seconds
@@ -132,9 +146,14 @@ class Planned:
 
     @property
     def _timings(self) -> Timings:
-        return Timings.load(self._timings_file)
+        return _loaded_timings(self._timings_file, self._timings_file.stat().st_mtime_ns)
 
 
 @lru_cache(maxsize=1)
 def _loaded_plan(path: Path, written: int) -> Plan:
     return Plan.load(path)
+
+
+@lru_cache(maxsize=1)
+def _loaded_timings(path: Path, written: int) -> Timings:
+    return Timings.load(path)

@@ -20,7 +20,13 @@ from hazatlas.pipeline.inputs import files_read_by, with_side_files
 from hazatlas.pipeline.job_places import places_of
 from hazatlas.pipeline.model_info import TreeInfo
 from hazatlas.pipeline.plan import Plan
-from hazatlas.pipeline.steps.products.registry import MAP_PRODUCTS, catalog, map_products
+from hazatlas.pipeline.steps.products.registry import (
+    MAP_PRODUCTS,
+    QUANTILE_PRODUCTS,
+    TREE_PRODUCTS,
+    catalog,
+    map_products,
+)
 
 if TYPE_CHECKING:
     from hazatlas.readers.openquake.job import Job
@@ -212,13 +218,16 @@ class Run:
         """A job's log."""
         return f"{self.folder}/logs/{name}.log"
 
-    def benchmark(self, name: str) -> str:
-        """A job's measured time and memory."""
-        return f"{self.folder}/benchmarks/{name}.tsv"
-
     def settings_file(self, rule: str) -> str:
         """A rule's stored params."""
         return f"{self.work}/settings/{rule}.json"
+
+    def made_ahead(self, of_tree: bool) -> list[str]:
+        """The products that a tile's job also works out: of its curves, or of its statistics."""
+        if of_tree:
+            return [name for name in self.map_products if name in TREE_PRODUCTS]
+        is_on_rock = self.config.soil.map_level not in (0, 2, 3)
+        return [x for x in self.map_products if is_on_rock and x in QUANTILE_PRODUCTS.values()]
 
     def input_files(self, values: Mapping[str, Any]) -> list[Path]:
         """The user's files behind the values of some config keys."""

@@ -9,6 +9,7 @@ from typing import Any
 from hazatlas.core.errors import InputError
 
 _MARKS = Path(".snakemake", "incomplete")
+_DEFAULT_RATE = (100, 1)  # jobs, and seconds
 
 
 def config_of(workflow: Any) -> tuple[list[Path], dict[str, Any]]:
@@ -29,6 +30,26 @@ def is_dry_run(workflow: Any) -> bool:
 def is_executing(workflow: Any) -> bool:
     """Whether jobs will run, as they do not under `--summary` or `--dag`. Known after parsing."""
     return workflow.execution_settings is not None and not is_dry_run(workflow)
+
+
+def is_local(workflow: Any) -> bool:
+    """Whether the jobs run on this machine, and not through a scheduler."""
+    return bool(workflow.local_exec)
+
+
+def workers(workflow: Any) -> int:
+    """How many jobs may run at once."""
+    limits = workflow.resource_settings
+    return int(min((limits.cores if is_local(workflow) else limits.nodes) or 1, 1_000_000))
+
+
+def drop_default_rate_limit(workflow: Any) -> None:
+    """Under a limit on jobs a second, each finished job adds a round of scheduling to every later
+    second. That took a third of a core in a long run. A limit that the user set is kept.
+    """
+    limit = workflow.scheduling_settings.max_jobs_per_timespan
+    if limit and (limit.max_jobs, limit.timespan) == _DEFAULT_RATE:
+        workflow.scheduler.job_rate_limiter = None
 
 
 def deploys_conda(workflow: Any) -> bool:

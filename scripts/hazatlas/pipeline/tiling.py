@@ -1,7 +1,6 @@
-"""The cells of a run with their ground, and their cutting into tiles of bounded cost."""
+"""The cells of a run with their ground, in squares that tile_sizes.py joins or cuts further."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -19,15 +18,11 @@ from hazatlas.pipeline.auto_grid import around_sources
 from hazatlas.pipeline.job_places import places_of
 from hazatlas.pipeline.mask import build_mask
 from hazatlas.pipeline.plan import BLOCK_SIDE, Plan, Tile
-from hazatlas.pipeline.store.timings import Timings
 
 if TYPE_CHECKING:
     from hazatlas.readers.openquake.job import Job
 
 MAX_TILES = 20_000
-MAX_TILE_SECONDS = 40.0  # a dearer tile is cut up, so that no core waits long for another
-SMALLEST_SPLIT_CELLS = 64
-COST_SAMPLES = 24  # cells a tile
 
 
 def make_plan(config: Config, model: HazardModel | None, job: "Job | None" = None) -> Plan:
@@ -40,14 +35,14 @@ def make_plan(config: Config, model: HazardModel | None, job: "Job | None" = Non
         plan = Plan(grid, build_mask(grid, settings.mask, model), {})
     else:
         assert model is not None
-        plan, side = places_of(job_sites(config, job), model.ground), BLOCK_SIDE
+        plan, side = places_of(job_sites(config, job), model.ground), None
     points = Tile(plan.grid.rows, 0, 1, len(plan.points), len(plan.points))
     whole = Tile(0, 0, *plan.grid.shape, cells=0)
-    for tile in chain(_cut(plan, whole, side), _cut(plan, points, BLOCK_SIDE**2)):
+    for tile in chain(cut(plan, whole, side or BLOCK_SIDE), cut(plan, points, BLOCK_SIDE**2)):
         plan.tiles[tile.name] = tile
-        if len(plan.tiles) > MAX_TILES:
+        if side and len(plan.tiles) > MAX_TILES:
             raise InputError(
-                f"The grid has over {MAX_TILES:,} tiles, which is the limit. Use larger tiles.",
+                f"The grid has over {MAX_TILES:,} tiles, the limit. Use larger tiles, or null.",
                 place="grid.tile_size",
             )
     if config.soil.map and config.soil.map.level == 1:
@@ -66,30 +61,8 @@ def make_plan(config: Config, model: HazardModel | None, job: "Job | None" = Non
     return plan
 
 
-def with_costs(plan: Plan, model: HazardModel, timings: Timings) -> Plan:
-    """The plan with each tile's cost, and with the dear tiles cut further."""
-    tiles, pending = {}, list(plan.tiles.values())
-    spread = (np.arange(COST_SAMPLES) + 0.5) / COST_SAMPLES
-    most = MAX_TILE_SECONDS
-    if timings.tree_site_seconds:  # each piece starts far more jobs, and pays for a block again
-        most = max(5 * MAX_TILE_SECONDS, 20 * timings.tree_block_seconds)
-    while pending:
-        samples = np.array(
-            [plan.cells(tile)[(spread * tile.cells).astype(int)] for tile in pending]
-        )
-        seconds = timings.hazard_seconds(model, *plan.centres(samples.ravel()))
-        costed = zip(pending, seconds.reshape(samples.shape).mean(axis=1), strict=True)
-        pending = []
-        for tile, each in costed:
-            is_dear = tile.cells * max(each, timings.tree_site_seconds) > most
-            if is_dear and tile.cells >= SMALLEST_SPLIT_CELLS:
-                pending += _cut(plan, tile, (max(tile.rows, tile.columns) + 1) // 2)
-            else:
-                tiles[tile.name] = replace(tile, seconds=tile.cells * float(each))
-    return replace(plan, tiles=tiles, tables_seconds=timings.tables_seconds)
-
-
-def _cut(plan: Plan, window: Tile, side: int) -> Iterator[Tile]:
+def cut(plan: Plan, window: Tile, side: int) -> Iterator[Tile]:
+    """The squares of a window that hold cells; or its points, in runs of `side`."""
     if window.row == plan.grid.rows:  # points
         for first in range(0, window.columns * window.rows, side):
             count = min(side, window.columns - first)

@@ -12,6 +12,7 @@ from hazatlas.core.curves import Curves
 from hazatlas.core.geodesy import unit_vectors
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
+from hazatlas.files.packed_curves import pack_curves
 from hazatlas.gmm.bridge.process import cpu_seconds
 from hazatlas.hazard.engine import Tables, build_tables, hazard_curves
 from hazatlas.hazard.levels import choose_levels
@@ -33,7 +34,7 @@ PATCH_QUANTILES = (0.5, 0.85, 0.15)  # of the work; the later patches only while
 TREE_PATCH_SHARES = (0.85, 0.5, 0.15)  # of the places, in the order of their work
 TREE_PLACES = 256
 TYPE_SECONDS = 3.0
-ENOUGH_SECONDS = 0.1  # to tell the cost of an extra site from that of the call
+ENOUGH_SECONDS = 0.05  # to tell the cost of an extra site from that of the call
 
 
 def time_run(
@@ -57,6 +58,7 @@ def time_run(
     ]
     if plan and (found := [sample for sample in samples if sample]):
         strongest = max(found, key=lambda sample: sample[1].rates[:, 0, 0].mean())
+        timings.store_seconds = _time_storing(*strongest)
         for name in map_products(config):
             if name in MAP_PRODUCTS:
                 timings.products[name] = _time_product(name, config, model, *strongest)
@@ -165,6 +167,15 @@ def _time_tree(
     timings.sample_seconds += timings.tree_seconds + cpu_seconds() - started
     timings.tree_block_seconds = float(np.mean(blocks))
     timings.tree_site_seconds, timings.tree_dearest_site_seconds = float(np.mean(each)), max(each)
+
+
+def _time_storing(sites: Sites, curves: Curves) -> float:
+    def store(count: int) -> None:
+        for imt in curves.imts:
+            levels, rates = curves.of(imt)
+            pack_curves(levels, np.array(rates[:count], np.float32, order="C"))
+
+    return _seconds_each(store, sites)
 
 
 def _time_product(

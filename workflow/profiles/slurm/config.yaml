@@ -7,12 +7,14 @@ retries: 2
 keep-going: true
 rerun-incomplete: true
 rerun-triggers: [mtime] # as in profiles/default
+scheduler: greedy # likewise
 max-inventory-time: 0 # likewise
 nolock: true # hazatlas has its own lock
 latency-wait: 60 # seconds for another node's files to appear
 
-# A tile takes up to 40 s, too short to queue for. Each stage has a group of its own: a failed
-# job discards the outputs of its whole group, and the curves are the dear ones.
+# Tiles are sized to equal times of 20 to 120 s, so groups of equal counts take equal times. Each
+# stage has a group of its own: a failed job discards the outputs of its whole group, and the curves
+# are the dear ones.
 groups:
   hazard_tile: hazard
   tree_tile: tree
@@ -26,9 +28,9 @@ groups:
   uncertainty_tile: quantile_products
   disaggregation_tile: disaggregation
 group-components:
-  hazard: 20
-  tree: 10
-  soil: 20
+  hazard: 2
+  tree: 2
+  soil: 4
   products: 60
   quantile_products: 20
-  disaggregation: 20
+  disaggregation: 2

@@ -67,6 +67,12 @@ class Statistics:
     quantiles: dict[float, Curves]
     shares: Singles  # [site, imt, return period, entry of `branch_sets` and then the interactions]
 
+    def select(self, imts: Sequence[Imt]) -> "Statistics":
+        """Those of some intensity measures, in the order given."""
+        rows = [next(iter(self.quantiles.values())).index(imt) for imt in imts]
+        chosen = {each: curves.select(imts) for each, curves in self.quantiles.items()}
+        return Statistics(chosen, self.shares[:, rows])
+
 
 @dataclass(frozen=True)
 class BranchCurves:

@@ -29,7 +29,7 @@ from hazatlas.model.hazard_model import Branch
 
 # The sites of a cluster need nearly the same rows of the tables.
 CLUSTER_SITES, CLUSTER_RADIUS_KM = 256, 40.0
-BYTES_AT_ONCE = 200_000_000
+BYTES_AT_ONCE = 60_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,15 +74,14 @@ class ZoneTables:
         )
 
 
-def tabulated(
-    tables: ZoneTables, wanted: Sequence[tuple[Pattern, range]], ground: Ground
-) -> Iterator[Table]:
-    """Some patterns' tables, a few at a time, so that a caller need not hold them all."""
+def in_batches(
+    tables: ZoneTables, wanted: Sequence[tuple[Pattern, range]]
+) -> Iterator[list[tuple[Pattern, range]]]:
+    """Patterns to tabulate together: they share ruptures, and their tables fit in memory."""
     wanted = sorted(wanted, key=lambda each: family_order(each[0]))
     sizes = np.cumsum([4 * tables.exceedance.levels.size * row_count(*each) for each in wanted])
     for part in np.unique(sizes // BYTES_AT_ONCE):
-        chosen = [wanted[index] for index in np.flatnonzero(sizes // BYTES_AT_ONCE == part)]
-        yield from tabulate(tables.exceedance, chosen, ground)
+        yield [wanted[index] for index in np.flatnonzero(sizes // BYTES_AT_ONCE == part)]
 
 
 def zone_rates(tables: ZoneTables, sites: Sites) -> Singles:

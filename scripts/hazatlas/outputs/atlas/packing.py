@@ -7,34 +7,32 @@ four byte planes, deflated, and written in base64. `resources/atlas/data.js` und
 import base64
 import hashlib
 import json
-import zlib
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from isal import isal_zlib
 from numpy.typing import NDArray
 
-from hazatlas.core.arrays import Singles
+from hazatlas.core.arrays import Ints, Singles
 
 
 def pack(array: NDArray[Any]) -> str:
     """The text form of a float32 or uint32 array."""
-    steps = np.diff(array.ravel().view(np.uint32), prepend=np.uint32(0)).astype("<u4", copy=False)
-    # Matching strings would cost several times as much, and find little in the low bytes.
-    deflater = zlib.compressobj(strategy=zlib.Z_RLE)
-    planes = steps.view(np.uint8).reshape(-1, 4).T.tobytes()
-    return base64.b64encode(deflater.compress(planes) + deflater.flush()).decode()
+    steps: NDArray[Any] = np.diff(array.ravel().view(np.uint32), prepend=np.uint32(0))
+    planes = np.array([steps >> 8 * plane for plane in range(4)]).astype(np.uint8)
+    return base64.b64encode(isal_zlib.compress(planes.data, 1)).decode()
 
 
-def runs_with_data(image: Singles) -> dict[str, NDArray[Any]]:
-    """The cells of an image that have data, as runs of consecutive cells."""
-    has_data = np.isfinite(image.ravel())
-    edges = np.flatnonzero(np.diff(has_data, prepend=False, append=False))
-    starts, ends = edges[::2], edges[1::2]
+def runs_with_data(cells: Ints, values: Singles) -> dict[str, NDArray[Any]]:
+    """Those of some ascending cells that have data, as runs of consecutive cells."""
+    has_data = np.isfinite(values)
+    cells = cells[has_data]
+    firsts = np.flatnonzero(np.diff(cells, prepend=-2) > 1)
     return {
-        "values": image.ravel()[has_data],
-        "starts": starts.astype(np.uint32),
-        "offsets": np.concatenate([[0], np.cumsum(ends - starts)]).astype(np.uint32),
+        "values": values[has_data],
+        "starts": cells[firsts].astype(np.uint32),
+        "offsets": np.append(firsts, cells.size).astype(np.uint32),
     }
 
 

@@ -49,8 +49,10 @@ def write_atlas(
             "bounds": bounds,
             "grid": None if grid is None else asdict(grid),
             "layers": pack_layers(
-                layers, results / "maps", run.cells.size, data, rank=_rank(config)
-            ),
+                layers, results / "maps", grid, run.cells, data, rank=_rank(config)
+            )
+            if grid and layers
+            else [],
             "ramps": {kind: colour_ramp(kind, _RAMP_STEPS) for kind in COLORMAPS},
             "sites": _site_lists(sites),
             "charts": pack_charts(

@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-import rasterio
-
-from hazatlas.core.arrays import Singles
+from hazatlas.core.arrays import Ints, Singles
+from hazatlas.core.grid import Grid
 from hazatlas.core.measures import number_slug
 from hazatlas.outputs.atlas.meanings import meaning, scale_family
 from hazatlas.outputs.atlas.packing import DataFolder, runs_with_data
 from hazatlas.outputs.colours import COLORMAPS, class_legend, colour_limits
+from hazatlas.outputs.geotiff import CellReader
 from hazatlas.outputs.layers import Layer
 
 logger = logging.getLogger(__name__)
@@ -26,23 +26,25 @@ _LEFT_OUT = "The page has no room to draw this map: download the GeoTIFF."
 def pack_layers(
     layers: Sequence[Layer],
     maps: Path,
-    cells: int,
+    grid: Grid,
+    cells: Ints,
     data: DataFolder,
     budget: int = MAX_LAYER_BYTES,
     rank: Callable[[Layer], int] = lambda _: 0,
 ) -> list[dict[str, Any]]:
     """Store the maps of one band while the budget lasts, then those of several if it holds all."""
     bands: dict[str, list[dict[str, Any]]] = {}
+    reader = CellReader(grid, cells)
 
     def store(group: Sequence[Layer]) -> bool:
-        values = cells * sum(len(layer.bands) or 1 for layer in group)
+        values = cells.size * sum(len(layer.bands) or 1 for layer in group)
         has_room = data.bytes + _BYTES_PER_VALUE * values <= budget
         for layer in group if has_room else ():
-            with rasterio.open(maps / f"{layer.name}.tif") as raster:
-                bands[layer.name] = [
-                    _band(layer, label, runs_with_data(raster.read(number)), data)
-                    for number, label in enumerate(layer.bands or (None,), start=1)
-                ]
+            stored = reader.read(maps / f"{layer.name}.tif")
+            bands[layer.name] = [
+                _band(layer, label, runs_with_data(cells, own), data)
+                for label, own in zip(layer.bands or (None,), stored, strict=True)
+            ]
         return has_room
 
     ranked = sorted(layers, key=rank)

@@ -3,26 +3,27 @@
 from collections.abc import Sequence
 from typing import Any
 
-import cartopy.crs as ccrs
 import numpy as np
 import shapely
-from matplotlib.collections import PathCollection
+from matplotlib.patches import Rectangle
 from matplotlib.path import Path as MapPath
 from matplotlib.ticker import MaxNLocator
-from pyproj import Transformer
+from pyproj import Proj
 
 from hazatlas.config.schema import FigureSettings
 from hazatlas.core.arrays import Floats, Ints, Singles
 from hazatlas.core.grid import Grid
 from hazatlas.core.site_grid import unbroken
 from hazatlas.datasets.countries import all_countries
+from hazatlas.outputs.figures.basemap import Basemap
+from hazatlas.outputs.figures.frame import Frame
 
-SEA, LAND = "#eef3f7", "#ffffff"
 _MARGIN = 0.04  # of the extent, around the computed cells
 _LONGEST_SIDE = 1.8  # over the shortest
 _AROUND_POINTS = 0.2  # degrees
 _DOT_RADII = (0.003, 0.02)  # of the width
 _EDGE_SAMPLES = 50
+_FINEST = 1 / 2000  # of the map's side: smaller bends of a line are dropped
 _MOST_ZONES = 150  # more would hide the map
 
 
@@ -43,13 +44,8 @@ class Canvas:
         box = turned.min(), lat.min(), turned.max(), lat.max()
         west, south, east, north = cells[0].bounds if cells else box
         self._middle = (west + east) / 2
-        self.projection = (
-            ccrs.LambertAzimuthalEqualArea(self._middle, (south + north) / 2)
-            if settings.projection == "equal_area"
-            else ccrs.PlateCarree(self._middle)
-        )
-        self._transformer = Transformer.from_crs(
-            self.projection.geodetic_crs, self.projection, always_xy=True
+        self._equal_area = settings.projection == "equal_area" and Proj(
+            proj="laea", lon_0=self._middle, lat_0=(south + north) / 2, ellps="WGS84"
         )
         self.extent = self._framing_extent()
         left, right, bottom, top = self.extent
@@ -63,10 +59,13 @@ class Canvas:
             if country.bounds[0] + turn < view[2] and country.bounds[2] + turn > view[0]
         ]
         land = shapely.get_parts(shapely.clip_by_rect(shifted, *view))
-        self._land = self._outline(shapely.get_rings(shapely.orient_polygons(land)))
         self.shows_zones = 0 < len(zones) <= _MOST_ZONES
-        self._zones = self._outline([shapely.LineString(z) for z in zones if self.shows_zones])
-        self._graticule = self._graticule_lines(view)
+        graticule, self._lon_labels, self._lat_labels = self._graticule_lines(view)
+        self.basemap = Basemap(
+            self._outline(shapely.get_rings(shapely.orient_polygons(land))),
+            graticule,
+            self._outline([shapely.LineString(zone) for zone in zones if self.shows_zones]),
+        )
 
     @classmethod
     def of_cells(
@@ -77,7 +76,9 @@ class Canvas:
 
     def project(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         """Map coordinates."""
-        return self._transformer.transform(lon, lat)
+        if self._equal_area:
+            return self._equal_area(lon, lat)
+        return (lon - self._middle + 180) % 360 - 180, lat
 
     def resample(self, values: Singles, width: int) -> Singles:
         """The places' values on an image of the extent; NaN where there is no place."""
@@ -105,35 +106,24 @@ class Canvas:
         radius = np.clip(apart or np.inf, _DOT_RADII[0] * width, _DOT_RADII[1] * width)
         return tree.query(np.dstack([x, y]), distance_upper_bound=radius)[1]
 
-    def decorate(self, axes: Any, label_lons: bool, label_lats: bool) -> None:
-        """Draw land under an image of z-order 1, and coasts, zones and the graticule over it."""
-        axes.set_xlim(*self.extent[:2])
-        axes.set_ylim(*self.extent[2:])
-        axes.set_facecolor(SEA)
-        axes.spines["geo"].set_linewidth(0.5)
-        lines, lon_labels, lat_labels = self._graticule
-        for outline, fill, colour, width, order in (
-            (self._land, LAND, "none", 0.0, 0),
-            (lines, "none", "#00000026", 0.25, 2),
-            (self._land, "none", "#707070", 0.25, 2),
-            (self._zones, "none", "#1b4f72", 0.3, 3),
-        ):
-            style: dict[str, Any] = {
-                "facecolors": fill,
-                "edgecolors": colour,
-                "linewidths": width,
-                "zorder": order,
-            }
-            collection = PathCollection([outline], transform=axes.transData, **style)
-            axes.add_collection(collection, autolim=False)
-        text = {"fontsize": 5.5, "color": "0.25", "transform": axes.transAxes}
-        for position, label in lon_labels if label_lons else ():
-            axes.text(position, -0.012, label, ha="center", va="top", **text)
-        for position, label in lat_labels if label_lats else ():
-            axes.text(-0.012, position, label, ha="right", va="center", **text)
+    def label_edges(self, frame: Frame, lons: bool, lats: bool) -> None:
+        """Outline a map, and write the graticule's degrees below it and on its left."""
+        frame.add(Rectangle((0, 0), 1, 1, fill=False, lw=0.5, zorder=4))
+        text = {"fontsize": 5.5, "color": "0.25"}
+        for position, label in self._lon_labels if lons else ():
+            frame.text(position, -0.012, label, ha="center", va="top", **text)
+        for position, label in self._lat_labels if lats else ():
+            frame.text(-0.012, position, label, ha="right", va="center", **text)
+
+    def in_frame(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        """Coordinates from 0 to 1 across the map."""
+        (left, right, bottom, top), (x, y) = self.extent, self.project(lon, lat)
+        return (x - left) / (right - left), (y - bottom) / (top - bottom)
 
     def _degrees(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        lon, lat = self._transformer.transform(x, y, direction="INVERSE")
+        lon, lat = (
+            self._equal_area(x, y, inverse=True) if self._equal_area else (x + self._middle, y)
+        )
         with np.errstate(invalid="ignore"):
             return (lon - self._middle + 180) % 360 - 180 + self._middle, lat
 
@@ -162,10 +152,9 @@ class Canvas:
         return west, max(lat.min() - pad, -89.9), east, min(lat.max() + pad, 89.9)
 
     def _outline(self, lines: Any) -> MapPath:
-        pixel = (self.extent[1] - self.extent[0]) / 2000
         dense = shapely.segmentize(np.array(lines, object), 0.5)
-        projected = shapely.transform(dense, self.project, interleaved=False)
-        simple = shapely.simplify(projected, pixel, preserve_topology=False)
+        projected = shapely.transform(dense, self.in_frame, interleaved=False)
+        simple = shapely.simplify(projected, _FINEST, preserve_topology=False)
         corners, line = shapely.get_coordinates(simple, return_index=True)
         codes = np.where(np.diff(line, prepend=-1) != 0, MapPath.MOVETO, MapPath.LINETO)
         return MapPath(corners, codes)

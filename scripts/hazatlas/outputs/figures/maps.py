@@ -4,20 +4,25 @@ import re
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
-from matplotlib.colors import LogNorm, PowerNorm, to_rgba
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LogNorm, Normalize, PowerNorm, to_rgba
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.transforms import Bbox
 
 from hazatlas.config.schema import FigureSettings
-from hazatlas.core.arrays import Singles
+from hazatlas.core.arrays import Floats, Singles
 from hazatlas.core.measures import number_slug
 from hazatlas.outputs.colours import COLORMAPS, class_legend, colour_limits
+from hazatlas.outputs.figures.basemap import MapArtist, Pixels
 from hazatlas.outputs.figures.canvas import Canvas
+from hazatlas.outputs.figures.frame import Frame
 from hazatlas.outputs.figures.style import save_figure, styled
 from hazatlas.outputs.layers import Layer, MapFigure
 
@@ -38,7 +43,7 @@ class _Panel:
     image: Singles  # projected; -inf where a computed cell has no data
     extremes: Singles  # the ends and the median that the colour scale must suit; or the codes
     caption: str
-    peak: tuple[float, float] | None  # map coordinates of the maximum
+    peak: tuple[Floats, Floats] | None  # of the maximum, in the frame
 
 
 @styled({"font.size": 7})
@@ -73,10 +78,10 @@ def save_map_figure(
         left = LEFT + panel.column * width + sum(rooms[: panel.column])
         bottom = page_height - TOP - (panel.row + 1) * (height + TITLE_ROOM)
         box = np.array([left, bottom, width, height]) / page
-        axes = figure.add_axes(tuple(box), projection=canvas.projection)
-        canvas.decorate(axes, panel.row == len(spec.rows) - 1, panel.column == 0)
+        frame = Frame(figure, Bbox.from_bounds(*box))
+        canvas.label_edges(frame, panel.row == len(spec.rows) - 1, panel.column == 0)
         peers = np.concatenate([p.extremes for p in panels if _share_scale(spec, panel, p)])
-        _draw_panel(axes, panel, peers, canvas, settings)
+        _draw_panel(frame, panel, peers, canvas, settings)
     figure.text(0.5, 1 - 0.08 / page_height, spec.title, ha="center", va="top", fontsize=10)
     figure.text(LEFT / page_width, 0.06 / page_height, "\n".join(foot), fontsize=5.5, va="bottom")
     save_figure(figure, out, spec.name, settings)
@@ -93,12 +98,13 @@ def _read_panel(
     elif cells.size:
         # A few remote cells would otherwise flatten the whole map of a slope or a ratio.
         trimmed = 0.0 if layer.kind == "amount" else _OUTLYING_SHARE
-        extremes = np.quantile(data, [trimmed, 0.5, 1 - trimmed])
+        ordered = np.sort(data)  # quicker than partitioning it twice
+        ranks = np.array([trimmed, 0.5, 1 - trimmed]) * (data.size - 1)
+        extremes = (ordered[np.floor(ranks).astype(int)] + ordered[np.ceil(ranks).astype(int)]) / 2
         top = cells[[data.argmax()]]
-        (x,), (y,) = canvas.project(canvas.lon[top], canvas.lat[top])
-        peak = (x, y)
+        peak = canvas.in_frame(canvas.lon[top], canvas.lat[top])
         caption = f"max {_number(data.max())}\nmean {_number(data.mean(dtype=np.float64))}"
-        caption += f"\nmedian {_number(np.median(data))}"
+        caption += f"\nmedian {_number(extremes[1])}"
     values = np.where(np.isnan(values), np.float32(-np.inf), values)
     return _Panel(layer, row, column, canvas.resample(values, pixels), extremes, caption, peak)
 
@@ -118,33 +124,30 @@ def _share_scale(spec: MapFigure, panel: _Panel, other: _Panel) -> bool:
 
 
 def _draw_panel(
-    axes: Any, panel: _Panel, peers: Singles, canvas: Canvas, settings: FigureSettings
+    frame: Frame, panel: _Panel, peers: Singles, canvas: Canvas, settings: FigureSettings
 ) -> None:
-    layer = panel.layer
+    layer, colours = panel.layer, np.zeros(panel.image.shape, np.uint32)
+    values = panel.image[known := np.isfinite(panel.image)]
     if layer.labels:
-        colours = _colour_classes(axes, panel, peers)
+        found = _colour_classes(frame, layer, values, peers)
     else:
-        colours = _colour_values(axes, panel, peers, settings)
-    colours[np.isneginf(panel.image)] = to_rgba(NO_DATA)
-    axes.imshow(
-        (255 * colours).astype(np.uint8),
-        extent=canvas.extent,
-        transform=canvas.projection,
-        origin="upper",
-        interpolation="none",
-        zorder=1,
-    )
+        found = _colour_values(frame, layer, values, peers, settings)
+    colours[known] = found.view(np.uint32)[:, 0]
+    colours[panel.image == -np.inf] = np.array(_bytes(NO_DATA), np.uint8).view(np.uint32)
+    frame.add(MapArtist(canvas.basemap, colours[..., None].view(np.uint8), frame.bbox))
     if panel.peak:
-        axes.plot(*panel.peak, "^", ms=4.5, mfc="#00e5ff", mec="black", mew=0.5, zorder=5)
+        frame.add(
+            Line2D(*panel.peak, marker="^", ms=4.5, mfc="#00e5ff", mec="k", mew=0.5, zorder=5)
+        )
     box = {"boxstyle": "square,pad=0.25", "facecolor": "#ffffffcc", "linewidth": 0}
-    place = {"transform": axes.transAxes, "va": "bottom", "zorder": 6}
+    place = {"va": "bottom", "zorder": 6}
     x, y = _emptiest_corner(panel.image)
     corner = {"ha": ("left", "right")[x], "va": ("bottom", "top")[y], "ma": "left", "bbox": box}
-    axes.text(0.025 + 0.95 * x, 0.02 + 0.96 * y, panel.caption, fontsize=5.5, **place | corner)
+    frame.text(0.025 + 0.95 * x, 0.02 + 0.96 * y, panel.caption, fontsize=5.5, **place | corner)
     years = f"{number_slug(layer.return_period)} years" if layer.return_period else ""
     details = ", ".join(filter(None, [str(layer.imt or ""), years]))
     title = "\n".join(filter(None, [layer.title, details]))
-    axes.text(0.5, 1.015, title, fontsize=7 if len(layer.title) < 38 else 6, ha="center", **place)
+    frame.text(0.5, 1.015, title, fontsize=7 if len(layer.title) < 38 else 6, ha="center", **place)
 
 
 def _emptiest_corner(image: Singles) -> tuple[int, int]:
@@ -157,44 +160,36 @@ def _emptiest_corner(image: Singles) -> tuple[int, int]:
     return min(hidden, key=hidden.__getitem__)
 
 
-def _colour_values(axes: Any, panel: _Panel, peers: Singles, settings: FigureSettings) -> Any:
-    layer = panel.layer
+def _colour_values(
+    frame: Frame, layer: Layer, values: Singles, peers: Singles, settings: FigureSettings
+) -> Pixels:
     low, high = colour_limits(layer, peers)
     colormap = (settings.colormap if layer.kind == "amount" else None) or COLORMAPS[layer.kind]
     power = int(np.floor(np.log10(max(-low, high))))
-    unit = 10.0**power if abs(power) > 2 else 1.0  # keeps the tick labels short
+    unit = 10.0**power if abs(power) > 2 and layer.kind != "ratio" else 1.0  # for short labels
     skewed = layer.kind == "amount" and low == 0 and np.median(peers) < high / _SKEW
-    norm = PowerNorm(0.5 if skewed else 1.0, low / unit, high / unit)
-    if layer.kind == "ratio":
-        unit = 1.0
-    scale = mpl.cm.ScalarMappable(LogNorm(low, high) if layer.kind == "ratio" else norm, colormap)
-    bar = axes.figure.colorbar(
-        scale,
-        cax=axes.inset_axes([1.025, 0.0, 0.04, 0.9]),
-        extend="neither" if layer.kind in ("amount", "share") else "both",
-        extendfrac=0.025,
-    )
-    if layer.kind == "ratio":
-        ticks = np.geomspace(low, high, 5)
-        bar.set_ticks(ticks.tolist(), labels=[f"{tick:#.3g}" for tick in ticks])
-        bar.minorticks_off()
-    bar.ax.tick_params(labelsize=6, length=2, width=0.4, pad=1.5)
-    bar.outline.set_linewidth(0.4)
+    norm = (partial(PowerNorm, 0.5) if skewed else Normalize)(low / unit, high / unit)
+    scale = ScalarMappable(LogNorm(low, high) if layer.kind == "ratio" else norm, colormap)
+    frame.part(1.025, 0.0, 0.04, 0.9).colour_bar(scale, layer.kind not in ("amount", "share"))
     label = f"[{layer.units or '-'}]" if unit == 1 else f"1e{power}\n[{layer.units or '-'}]"
-    axes.text(1.025, 0.925, label, fontsize=6, transform=axes.transAxes)
-    return scale.to_rgba(panel.image / unit)
+    frame.text(1.025, 0.925, label, fontsize=6)
+    return scale.to_rgba(values / unit, bytes=True)
 
 
-def _colour_classes(axes: Any, panel: _Panel, peers: Singles) -> Any:
-    colours = np.zeros((*panel.image.shape, 4))
-    handles = []
-    for code, (label, colour) in class_legend(panel.layer, peers).items():
-        colours[panel.image == code] = to_rgba(colour)
+def _colour_classes(frame: Frame, layer: Layer, values: Singles, peers: Singles) -> Pixels:
+    colours, handles = np.zeros((values.size, 4), np.uint8), []
+    for code, (label, colour) in class_legend(layer, peers).items():
+        colours[values == code] = _bytes(colour)
         handles.append(Patch(color=colour, label=textwrap.fill(label, 28)))
     if handles:
-        legend = {"fontsize": 5.5, "handlelength": 1, "frameon": False, "borderaxespad": 0}
-        axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1), **legend)
+        style: dict[str, Any] = {"fontsize": 5.5, "handlelength": 1, "frameon": False}
+        style |= {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0}
+        frame.figure.legend(handles=handles, bbox_transform=frame.transform, **style)
     return colours
+
+
+def _bytes(colour: str) -> list[int]:
+    return [round(255 * part) for part in to_rgba(colour)]
 
 
 def _footnote(panels: list[_Panel], canvas: Canvas, caption: str) -> str:

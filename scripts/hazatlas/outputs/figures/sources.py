@@ -21,6 +21,7 @@ from hazatlas.model.magnitudes import seismic_moment
 from hazatlas.model.sources import AreaSource, Fault, PointSources, Source
 from hazatlas.outputs.colours import BLUE, GREEN, GREY, ORANGE
 from hazatlas.outputs.figures.canvas import Canvas
+from hazatlas.outputs.figures.frame import Frame
 from hazatlas.outputs.figures.style import save_figure, styled
 
 PANELS_A_PAGE, MOST_PAGES = 20, 10
@@ -44,8 +45,11 @@ def save_source_map(
     page = np.array([width + 0.7, width * canvas.aspect + 1.0] * 2)
     figure = Figure(tuple(page[:2]))
     box = np.array([0.5, 0.6, width, width * canvas.aspect]) / page
-    axes = figure.add_axes(tuple(box), projection=canvas.projection)
-    canvas.decorate(axes, label_lons=True, label_lats=True)
+    axes = figure.add_axes(tuple(box), xlim=canvas.extent[:2], ylim=canvas.extent[2:])
+    axes.set_axis_off()
+    for collection in canvas.basemap.collections(axes.transAxes):
+        axes.add_collection(collection, autolim=False)
+    canvas.label_edges(Frame(figure, axes.get_position()), lons=True, lats=True)
 
     def projected(shape: shapely.Geometry) -> shapely.Geometry:
         return shapely.transform(shape, canvas.project, interleaved=False)

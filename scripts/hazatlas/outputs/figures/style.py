@@ -1,6 +1,7 @@
 """What every figure shares: its colours, its text, its logarithmic axes and how it is saved."""
 
 import io
+import struct
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -8,10 +9,14 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import numpy as np
+from isal import isal_zlib
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullLocator
 from matplotlib.transforms import Bbox
+from numpy.typing import NDArray
 
 from hazatlas.config.schema import FigureSettings
 from hazatlas.core.measures import Imt
@@ -21,10 +26,11 @@ from hazatlas.files.caveat import CAVEAT
 STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # users' names may hold dollar signs
     "axes.formatter.useoffset": False,
+    "text.hinting": "no_hinting",  # it is slow, and made for screens
     "svg.hashsalt": "hazatlas",
 }
 # Without these, two runs' files would differ.
-_NO_DATE: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+_NO_DATE: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 @contextmanager
@@ -44,15 +50,38 @@ def rendered(figure: Figure, suffix: str, dpi: float) -> bytes:
             if isinstance(axis.get_major_formatter(), LogFormatter):
                 _plain_log_ticks(axis)
     buffer = io.BytesIO()
-    options: dict[str, Any] = {"pil_kwargs": {"compress_level": 4}} if suffix == "png" else {}
+    options: dict[str, Any] = {}
     if caveat := CAVEAT.get():  # in a strip of its own below the figure, so that it covers nothing
         width, height = figure.get_size_inches()
         figure.text(
             0.5, -0.16 / height, caveat, ha="center", size=8, c="firebrick", in_layout=False
         )
         options["bbox_inches"] = Bbox([[0, -0.25], [width, height]])
+    if suffix == "png":
+        canvas = FigureCanvasAgg(figure)
+        figure.savefig(buffer, format="rgba", dpi=dpi, **options)
+        return _png(np.asarray(canvas.buffer_rgba()), dpi)
     figure.savefig(buffer, format=suffix, dpi=dpi, metadata=_NO_DATE[suffix], **options)
     return buffer.getvalue()
+
+
+def _png(pixels: NDArray[np.uint8], dpi: float) -> bytes:
+    """Of [row, column, RGBA], with no filter. Pillow's search for one gains a map nothing, and
+    takes as long as drawing it.
+    """
+    height, width, _ = pixels.shape
+    rows = np.pad(pixels.reshape(height, -1), [(0, 0), (1, 0)])  # each starts with its filter, 0
+    per_metre = round(dpi / 0.0254)
+    chunks = (
+        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),
+        b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1),
+        b"IDAT" + isal_zlib.compress(rows.data, 2),
+        b"IEND",
+    )
+    framed = (
+        struct.pack(">I", len(x) - 4) + x + struct.pack(">I", isal_zlib.crc32(x)) for x in chunks
+    )
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
 
 
 def save_figure(figure: Figure, folder: Path, name: str, settings: FigureSettings) -> None:

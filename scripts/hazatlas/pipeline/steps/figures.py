@@ -7,6 +7,10 @@ import numpy as np
 from hazatlas.config.schema import Config
 from hazatlas.core.arrays import Singles
 from hazatlas.core.measures import Imt
+from hazatlas.outputs.figures.canvas import Canvas
+from hazatlas.outputs.figures.ec8 import save_site_figures
+from hazatlas.outputs.figures.maps import save_map_figure
+from hazatlas.outputs.geotiff import CellReader
 from hazatlas.outputs.layers import Layer
 from hazatlas.pipeline.model_info import ModelInfo, TreeInfo
 from hazatlas.pipeline.plan import Plan
@@ -24,17 +28,13 @@ def product_maps(
     info: Path,
 ) -> None:
     """Draw one product's maps."""
-    from hazatlas.outputs.figures.canvas import Canvas
-    from hazatlas.outputs.figures.maps import save_map_figure
-
     planned, model, results = Plan.load(plan), ModelInfo.load(info), plan.parents[1]
     if planned.masked.size:
-        from hazatlas.outputs.geotiff import read_geotiff
-
         canvas = Canvas.of_cells(planned.grid, planned.masked, model.zones, config.figures)
+        reader = CellReader(planned.grid, planned.masked)
 
         def values(layer: Layer) -> Singles:
-            return read_geotiff(results / "maps" / f"{layer.name}.tif")[1].ravel()[planned.masked]
+            return reader.read(results / "maps" / f"{layer.name}.tif")[0]
     else:
         from hazatlas.outputs.points import read_points
 
@@ -51,7 +51,5 @@ def product_maps(
 
 def ec8_sites(config: Config, curves: Path) -> None:
     """Draw the first sites' spectra with their fits, and their hazard curves with their lines."""
-    from hazatlas.outputs.figures.ec8 import save_site_figures
-
     sites, block = next(CurveTile(curves).blocks())
     save_site_figures(block, sites, config, curves.parents[1] / "figures")

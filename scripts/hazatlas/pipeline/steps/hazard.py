@@ -8,24 +8,32 @@ from hazatlas.datasets.load import load_job, load_model, load_plugins, load_site
 from hazatlas.hazard.engine import build_tables, hazard_curves
 from hazatlas.hazard.levels import choose_levels
 from hazatlas.pipeline.plan import Plan
-from hazatlas.pipeline.store.curve_tiles import site_blocks, write_curve_tile
-from hazatlas.pipeline.store.tables import load_tables, write_tables
+from hazatlas.pipeline.store.curve_tiles import Watcher, site_blocks, write_curve_tile
+from hazatlas.pipeline.store.tables import load_tables, write_index, write_values
 
 
-def shared_tables(config: Config, spectrum: tuple[Imt, ...], plan: Path, out: Path) -> None:
-    """Build the tables that the plan's cells need, once a run."""
-    model = load_model(config)
-    cells = Plan.load(plan).sites(model.ground)
-    write_tables(model, spectrum, choose_levels(model, spectrum), cells, out)
+def table_index(config: Config, spectrum: tuple[Imt, ...], plan: Path, out: Path) -> None:
+    """List the tables that the plan's cells need, once a run."""
+    model, planned = load_model(config), Plan.load(plan)
+    levels, cells = choose_levels(model, spectrum), planned.sites(model.ground)
+    write_index(model, spectrum, levels, cells, out, planned.table_shares)
 
 
-def tile_curves(config: Config, tables: Path, plan: Path, tile: str, out: Path) -> None:
+def table_values(config: Config, tables: Path, share: int) -> None:
+    """Build one share of them."""
+    load_plugins(config.model)
+    write_values(tables, share)
+
+
+def tile_curves(
+    config: Config, tables: Path, plan: Path, tile: str, out: Path, watch: Watcher | None = None
+) -> None:
     """Compute the curves of one tile."""
     load_plugins(config.model)
     engine, cells = load_tables(tables), Plan.load(plan)
     blocks = (cells.sites(engine.model.ground, each) for each in cells.blocks(cells.tiles[tile]))
     curves = ((sites, hazard_curves(engine, sites)) for sites in blocks)
-    write_curve_tile(out, curves, cells.origin_of(tile))
+    write_curve_tile(out, curves, cells.origin_of(tile), watch)
 
 
 def site_curves(config: Config, spectrum: tuple[Imt, ...], out: Path) -> None:

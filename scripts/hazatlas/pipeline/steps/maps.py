@@ -1,9 +1,8 @@
-"""A map product's values on each tile, and their merging into GeoTIFFs."""
+"""The merging of a map product's tiles into GeoTIFFs."""
 
 import json
 import logging
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -11,34 +10,15 @@ import numpy as np
 from hazatlas.config.schema import Config
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Ground
-from hazatlas.datasets.load import load_model
 from hazatlas.files.atomic import write_text
 from hazatlas.files.csv_out import write_csv
+from hazatlas.outputs.geotiff import GeoTiffWriter
+from hazatlas.outputs.qgis_style import write_style
 from hazatlas.outputs.summary import COLUMNS, summary_rows
 from hazatlas.pipeline.model_info import ModelInfo, TreeInfo, provenance_tags
 from hazatlas.pipeline.plan import Plan
-from hazatlas.pipeline.steps.products.registry import TREE_PRODUCTS, catalog, map_products
-from hazatlas.pipeline.store.layer_tiles import merged_layers, write_layer_tile
-from hazatlas.pipeline.store.tree_tiles import TreeTile
-
-
-def tile_values(
-    config: Config,
-    spectrum: tuple[Imt, ...],
-    tree: TreeInfo,
-    product: str,
-    plan: Path,
-    curves: Path,
-    out: Path,
-) -> None:
-    """Compute all the layers of a product from a tile of curves."""
-    tile, model = Plan.load(plan).open_tile(TreeTile, curves), cache(lambda: load_model(config))
-    maker, blocks = catalog(product, tree.branch_sets), []
-    read = tile.statistics if product in TREE_PRODUCTS else tile.blocks
-    for sites, block in read(maker.needed_imts(config, spectrum)):
-        layers = maker.compute_layers(block, sites, config, model)
-        blocks.append({name: np.array(values, np.float32) for name, values in layers.items()})
-    write_layer_tile(out, maker.layers(config, spectrum), blocks, tile.origin)
+from hazatlas.pipeline.steps.products.registry import catalog, map_products
+from hazatlas.pipeline.store.layer_tiles import merged_layers
 
 
 def merge(
@@ -52,19 +32,18 @@ def merge(
     summary: Path,
 ) -> None:
     """Write a GeoTIFF and a QGIS style for each layer, and their rows of the summary."""
-    from hazatlas.outputs.geotiff import write_geotiff  # no tile needs GDAL
-    from hazatlas.outputs.qgis_style import write_style
-
     planned, maps = Plan.load(plan), plan.parents[1] / "maps"
     tags, cells = provenance_tags(ModelInfo.load(info), surface, tree), planned.masked
     lon, lat = planned.centres(planned.places)
+    writer = GeoTiffWriter(planned.grid, cells) if cells.size else None
+    area = np.cos(np.radians(lat))
     layers, rows = catalog(product, tree.branch_sets).layers(config, spectrum), []
     for layer, values in merged_layers(plan.with_name(product), planned, layers):
-        if cells.size:
+        if writer:
             pixels = values[:, : cells.size]
-            write_geotiff(maps / f"{layer.name}.tif", planned.grid, cells, pixels, layer, tags)
+            writer.write(maps / f"{layer.name}.tif", pixels, layer, tags)
             write_style(maps / f"{layer.name}.qml", layer, pixels)
-        rows += summary_rows(layer, lon, lat, values)
+        rows += summary_rows(layer, lon, lat, area, values)
     if rows and all(row["no_data"] == row["cells"] for row in rows):
         logging.getLogger(__name__).warning(
             "Every cell of every map is no-data. Check that `grid` covers the model's sources."

@@ -10,7 +10,7 @@ from hazatlas.datasets.load import load_job, load_model, load_plugins, load_site
 from hazatlas.hazard.levels import choose_levels
 from hazatlas.hazard.tree.statistics import Statistics, Tree, prepare_tree, tree_statistics
 from hazatlas.pipeline.plan import Plan
-from hazatlas.pipeline.store.curve_tiles import site_blocks
+from hazatlas.pipeline.store.curve_tiles import Watcher, site_blocks
 from hazatlas.pipeline.store.tables import load_stored, write_stored
 from hazatlas.pipeline.store.tree_tiles import write_tree_tile
 
@@ -22,12 +22,14 @@ def prepare(config: Config, spectrum: tuple[Imt, ...], plan: Path, out: Path) ->
     write_stored(out, prepare_tree(model, spectrum, choose_levels(model, spectrum), cells))
 
 
-def tile_statistics(config: Config, prepared: Path, plan: Path, tile: str, out: Path) -> None:
+def tile_statistics(
+    config: Config, prepared: Path, plan: Path, tile: str, out: Path, watch: Watcher
+) -> None:
     """Compute the quantile curves and the shares of the variance of one tile."""
     load_plugins(config.model)
     tree, cells = load_stored(prepared), Plan.load(plan)
     blocks = (cells.sites(tree.ground, each) for each in cells.blocks(cells.tiles[tile]))
-    write_tree_tile(out, _statistics(tree, blocks, config), cells.origin_of(tile))
+    write_tree_tile(out, _statistics(tree, blocks, config), cells.origin_of(tile), watch)
 
 
 def site_statistics(config: Config, spectrum: tuple[Imt, ...], out: Path) -> None:

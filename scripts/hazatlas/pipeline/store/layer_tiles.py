@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +15,13 @@ GROUP_VALUES = 20_000_000  # merged at once: 80 MB
 
 
 def write_layer_tile(
-    path: Path, layers: Sequence[Layer], blocks: Sequence[Mapping[str, Reals]], origin: str
+    path: Path,
+    layers: Sequence[Layer],
+    blocks: Sequence[Mapping[str, Reals]],
+    header: dict[str, Any],
 ) -> None:
     """Store each layer's values as [band, cell], joining the blocks of the tile."""
-    with write_archive(path, {"origin": origin}) as add:
+    with write_archive(path, header) as add:
         for layer in layers:
             parts = [np.atleast_2d(block[layer.name]) for block in blocks]
             add(layer.name, np.concatenate(parts, axis=1, dtype=np.float32))

@@ -13,7 +13,7 @@ from hazatlas.outputs.run_curves import RunCurves
 from hazatlas.pipeline.plan import Plan
 from hazatlas.pipeline.store.curve_tiles import CurveTile
 
-READ_SECONDS_PER_BYTE = 1.5e-9
+READ_SECONDS_PER_BYTE = 4e-9  # with the unpacking
 ENGINE_START_SECONDS = 0.5
 
 

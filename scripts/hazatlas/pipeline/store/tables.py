@@ -1,13 +1,12 @@
-"""Tables on disk: built by one job, and memory-mapped by many."""
+"""Tables on disk: listed by one job, built by a few, and memory-mapped by many."""
 
-import math
-import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from isal.isal_zlib import crc32
 from numpy.typing import ArrayLike
 
 from hazatlas.core.errors import InputError
@@ -17,30 +16,46 @@ from hazatlas.files.atomic import atomic_path, write_bytes
 from hazatlas.files.objects import decode, encode
 from hazatlas.gmm.registry import get_gmm, registered_name
 from hazatlas.hazard.engine import Tables, empty_tables
-from hazatlas.hazard.parts import tables_to_keep
-from hazatlas.hazard.zones.tabulation import Table
+from hazatlas.hazard.parts import Batch, batches_to_keep
+from hazatlas.hazard.zones.tabulation import Table, row_count
 from hazatlas.model.hazard_model import HazardModel
 
-INDEX, VALUES = "index.bin", "values.f32"
+INDEX = "index.bin"
 KEPT_BYTES = 6e9  # on disk: a job maps only those near its tile into memory
 
 
-def write_tables(
-    model: HazardModel, imts: Sequence[Imt], levels: ArrayLike, sites: Sites, folder: Path
+def values_file(folder: Path, share: int) -> Path:
+    """One share of the tables whose index is in `folder`: their float32 values, then their CRCs."""
+    return folder.with_name("table_values") / f"{share}.bin"
+
+
+def write_index(
+    model: HazardModel,
+    imts: Sequence[Imt],
+    levels: ArrayLike,
+    sites: Sites,
+    folder: Path,
+    shares: int = 1,
 ) -> None:
-    """Build and store the tables that some sites need, holding only a part at a time."""
+    """Prepare the sources for some sites, and deal out the tables that these need."""
     # The model's area may be a function, which cannot be stored. No curve depends on it.
     tables = empty_tables(replace(model, coverage=None), imts, levels, sites)
+    batches = list(batches_to_keep(tables.parts, sites, KEPT_BYTES))
+    dealt = [batches[share::shares] for share in range(shares)]
     with atomic_path(folder) as partial:
-        partial.mkdir()
-        entries = []
-        with (partial / VALUES).open("wb") as stream:
-            for part, key, table in tables_to_keep(tables.parts, sites, KEPT_BYTES):
+        write_stored(partial / INDEX, (tables, dealt))
+
+
+def write_values(folder: Path, share: int) -> None:
+    """Build and store one share of the tables, holding only a batch at a time."""
+    tables, dealt = _load_index(folder)
+    with atomic_path(values_file(folder, share)) as partial, partial.open("wb") as stream:
+        checksums = []
+        for batch in dealt[share]:
+            for table in batch.build(tables.parts):
                 stream.write(table.values.data)
-                checksum = zlib.crc32(table.values.data)
-                shape = table.values.shape
-                entries.append((part, key, table.pattern, table.rings, shape, checksum))
-        (partial / INDEX).write_bytes(encode((tables, entries), registered_name))
+                checksums.append(crc32(table.values.data))
+        stream.write(np.array(checksums, np.uint32).data)
 
 
 def write_stored(path: Path, value: object) -> None:
@@ -58,30 +73,42 @@ def load_stored(path: Path) -> Any:
 
 def load_tables(folder: Path) -> Tables:
     """Map saved tables into memory. Each one's checksum is tested when it is first needed."""
-    folder = Path(folder)
-    try:
-        tables, entries = decode((folder / INDEX).read_bytes(), get_gmm)
-        size = (folder / VALUES).stat().st_size
-    except (OSError, ValueError) as error:
-        raise _damaged(folder) from error
-    if size != 4 * sum(math.prod(shape) for *_, shape, _ in entries):
-        raise _damaged(folder)
-    values = np.asarray(np.memmap(folder / VALUES, np.float32, "r") if size else [])
-    unchecked, start = {}, 0
-    for part, key, pattern, rings, shape, checksum in entries:
-        table = Table(pattern, rings, values[start : start + math.prod(shape)].reshape(shape))
-        tables.parts[part].zones.kept.setdefault(key, {})[pattern] = table
-        unchecked[table] = checksum
-        start += table.values.size
+    tables, dealt = _load_index(folder)
+    unchecked = {}
+    for share, batches in enumerate(dealt):
+        entries = [
+            (batch, pattern, rings, tables.parts[batch.part].zones.exceedance.levels.size)
+            for batch in batches
+            for pattern, rings in batch.wanted
+        ]
+        sizes = [row_count(pattern, rings) * columns for _, pattern, rings, columns in entries]
+        file = values_file(folder, share)
+        if not file.is_file() or file.stat().st_size != 4 * (sum(sizes) + len(sizes)):
+            raise _damaged(folder)
+        if not entries:
+            continue
+        *values, sums = np.split(np.asarray(np.memmap(file, np.float32, "r")), np.cumsum(sizes))
+        for entry, own, checksum in zip(entries, values, sums.view(np.uint32), strict=True):
+            batch, pattern, rings, columns = entry
+            table = Table(pattern, rings, own.reshape(-1, columns))
+            tables.parts[batch.part].zones.kept.setdefault(batch.key, {})[pattern] = table
+            unchecked[table] = checksum
 
     def verify(table: Table) -> None:
         if table in unchecked:
-            if zlib.crc32(table.values.data) != unchecked[table]:
+            if crc32(table.values.data) != unchecked[table]:
                 raise _damaged(folder)
             del unchecked[table]
 
     parts = (replace(part, zones=replace(part.zones, verify=verify)) for part in tables.parts)
     return replace(tables, parts=tuple(parts))
+
+
+def _load_index(folder: Path) -> tuple[Tables, list[list[Batch]]]:
+    try:
+        return decode((folder / INDEX).read_bytes(), get_gmm)
+    except (OSError, ValueError) as error:
+        raise _damaged(folder) from error
 
 
 def _damaged(folder: Path) -> InputError:

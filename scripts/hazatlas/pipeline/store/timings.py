@@ -27,8 +27,10 @@ class Timings:
     per_site: dict[str, float] = field(default_factory=dict)
     per_load: dict[str, float] = field(default_factory=dict)
     products: dict[str, float] = field(default_factory=dict)  # for each cell
+    store_seconds: float = 0.0  # likewise
     tables_seconds: float = 0.0
     tables_bytes: float = 0.0
+    reading_seconds: float = 0.0  # the model
     sites_seconds: float = 0.0  # for all the named sites
     sample_seconds: float = 0.0  # for taking these timings, once the kernels are compiled
     # Of the logic tree's statistics: once a run, for each block of sites, and for each site.
@@ -44,8 +46,8 @@ class Timings:
         return math.ceil(sites / BLOCK_SITES) * self.tree_block_seconds + sites * each
 
     def hazard_seconds(self, model: HazardModel, lon: Floats, lat: Floats) -> Floats:
-        """What the curves of each place take."""
-        seconds = np.zeros(lon.size)
+        """What the curves of each place take, with their storing."""
+        seconds = np.full(lon.size, self.store_seconds)
         for kind, sources in sources_by_type(model).items():
             loads = Workload(model, sources).at(lon, lat)
             seconds += (loads > 0) * self.per_site.get(kind, 0) + loads * self.per_load.get(kind, 0)

@@ -1,6 +1,7 @@
 """Stored quantile curves and shares of the variance, of a tile or of the named sites."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,23 +10,27 @@ import numpy as np
 from hazatlas.core.measures import Imt
 from hazatlas.core.sites import Sites
 from hazatlas.files.archive import write_archive
-from hazatlas.pipeline.store.curve_tiles import CurveTile, add_block, suffix_of
+from hazatlas.pipeline.store.curve_tiles import CurveTile, Watcher, add_block
 
 if TYPE_CHECKING:
     from hazatlas.hazard.tree.statistics import Statistics
 
 
 def write_tree_tile(
-    path: Path, blocks: Iterable[tuple[Sites, "Statistics"]], origin: str = ""
+    path: Path,
+    blocks: Iterable[tuple[Sites, "Statistics"]],
+    origin: str = "",
+    watch: Watcher | None = None,
 ) -> None:
     """Store blocks that share their levels. `origin` comes from `Plan.origin_of`."""
     header: dict[str, Any] = {"origin": origin, "names": []}
     with write_archive(path, header) as add:
         for number, (sites, block) in enumerate(blocks):
             header["quantiles"] = sorted(block.quantiles)
-            by_suffix = {suffix_of(each): curves for each, curves in block.quantiles.items()}
-            add_block(add, header, number, sites, by_suffix)
-            add(f"{number}/shares", block.shares.astype(np.float32, copy=False))
+            stored = add_block(add, header, number, sites, block.quantiles)
+            add(f"{number}/shares", shares := block.shares.astype(np.float32, copy=False))
+            if watch:
+                watch(sites, replace(block, quantiles=stored, shares=shares))
 
 
 class TreeTile(CurveTile):
