@@ -69,7 +69,7 @@ def _at_places(rates: Singles, places: Floats) -> Singles:
             curve = rates[site, bundle, choice]
             a, b = math.sqrt(curve[max(node - 1, 0)]), math.sqrt(curve[node])
             c, d = math.sqrt(curve[min(node + 1, last)]), math.sqrt(curve[min(node + 2, last)])
-            root = lagrange_cubic(a, b, c, d, t)
+            root = lagrange_cubic(a, b, c, d, float(t))
             out[site, bundle, choice, period] = max(root, c) ** 2
     return out
 
