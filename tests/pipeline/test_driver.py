@@ -125,3 +125,15 @@ def test_a_study_abroad_is_told_of_each_italian_default(configure, tmp_path, cap
     assert re.findall(r"set `([\w.]+)`", said) == ["name", "sites", "model.ground_motion"]
     with pytest.raises(InputError, match=r"mask \(Italy\)"):
         check(19.5, "grid: {bounds: [19, 40, 21, 42]}")
+
+
+def test_a_process_on_a_node_learns_the_periods_without_the_model(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    leading, node = Run(load_config()), Run(load_config())
+    leading.store_facts()
+    monkeypatch.delattr(Run, "model")
+    monkeypatch.delattr(Run, "job")
+    node.recall_facts()
+    assert len(node.spectrum) == 47 and node.maps("ec8") == leading.maps("ec8")
+    assert (node.bridge_version, node.surface, node.all_inputs) == (None, "", leading.all_inputs)
+    assert node.map_results() == leading.map_results()

@@ -1,13 +1,11 @@
 """What the Snakefile needs: the run's start, each rule's settings, and the command of a job."""
 
-import json
 import logging
 import os
 import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,12 +15,10 @@ from hazatlas.core.notices import notices_shown, show_notices
 from hazatlas.core.paths import PACKAGE
 from hazatlas.core.surroundings import use_own_libraries
 from hazatlas.datasets.load import fetch_model
-from hazatlas.files.atomic import write_text
 from hazatlas.gmm.bridge.process import stop as stop_bridge
 from hazatlas.pipeline import fork_client, fork_server
 from hazatlas.pipeline import snakemake_private as private
 from hazatlas.pipeline.locks import claim_folder
-from hazatlas.pipeline.model_info import TreeInfo
 from hazatlas.pipeline.run import Run
 from hazatlas.pipeline.settings import describe_rule, mend_times, store_settings
 from hazatlas.pipeline.store.notices import store_rules
@@ -66,8 +62,8 @@ class Launch:
             self.run = Run(load_config(*private.config_of(workflow)))
             if private.is_leading(workflow):
                 self._start(dry_run=private.is_dry_run(workflow))
-            elif self._tree_file.exists():  # a job on a cluster need not load the model for this
-                self.run.tree = TreeInfo(**json.loads(self._tree_file.read_text(encoding="utf-8")))
+            else:
+                self.run.recall_facts()
             self.bridged = bool(self.run.bridge_version)
             stop_bridge()  # this process only waits from now on
 
@@ -108,14 +104,10 @@ class Launch:
             for dear in ("curves", "tree"):
                 private.keep_finished(list(Path(self.run.work, dear).glob("r*.npz")))
 
-    @property
-    def _tree_file(self) -> Path:
-        return Path(self.run.work, "tree.json")
-
     def _store(self, rule: str, for_real: bool) -> None:
         if for_real and not self._settings:
             mend_times(self.run)
-            write_text(self._tree_file, json.dumps(asdict(self.run.tree)))
+            self.run.store_facts()
         params = getattr(self._rules, rule).params.items()
         values = {name: value(None) if callable(value) else value for name, value in params}
         settings = describe_rule(self.run, values)

@@ -1,7 +1,10 @@
 """A run as the Snakefile sees it: its folders, products, inputs and outputs."""
 
+import json
 import os
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +15,7 @@ from hazatlas.config.schema import Config
 from hazatlas.config.soil import SoilSettings
 from hazatlas.core.measures import Imt, spectral
 from hazatlas.datasets.load import job_sites, load_job, load_model, load_plugins
+from hazatlas.files.atomic import write_text
 from hazatlas.gmm.base import GroundMotionModel
 from hazatlas.gmm.registry import registered_files
 from hazatlas.model.hazard_model import HazardModel
@@ -32,6 +36,7 @@ if TYPE_CHECKING:
     from hazatlas.readers.openquake.job import Job
 
 _SHORT_LIST_BYTES = 20_000  # some hundred sites
+_FACTS, _PLAIN_FACTS = "facts.json", ("has_rasters", "points_file", "bridge_version", "surface")
 
 
 class Run:
@@ -46,6 +51,27 @@ class Run:
         plugins = config.model.plugins
         self._plugin_files = files_read_by(lambda: load_plugins(config.model)) if plugins else []
 
+    def store_facts(self) -> None:
+        """Store what only the model can tell, so that no later process reads it to learn that."""
+        facts = {name: getattr(self, name) for name in _PLAIN_FACTS}
+        facts |= {"tree": asdict(self.tree), "spectrum": list(map(str, self.spectrum))}
+        facts["all_inputs"] = list(map(str, self.all_inputs))
+        write_text(Path(self.work, _FACTS), json.dumps(facts, ensure_ascii=False))
+
+    def recall_facts(self) -> None:
+        """Take those of the run that is under way, if it has stored them."""
+        with suppress(FileNotFoundError):
+            facts = json.loads(Path(self.work, _FACTS).read_text(encoding="utf-8"))
+            vars(self).update({name: facts[name] for name in _PLAIN_FACTS})
+            self.tree = TreeInfo(**facts["tree"])
+            self.spectrum = tuple(map(Imt.parse, facts["spectrum"]))
+            self.all_inputs = list(map(Path, facts["all_inputs"]))
+
+    @cached_property
+    def all_inputs(self) -> list[Path]:
+        """Every file that the results rest on."""
+        return self.input_files(self.params(*Config.model_fields)) + self.data_files
+
     @cached_property
     def job(self) -> "Job | None":
         """The OpenQuake job, if the model is one."""
@@ -58,12 +84,12 @@ class Run:
             return None
         return places_of(job_sites(self.config, self.job), self.model.ground)
 
-    @property
+    @cached_property
     def has_rasters(self) -> bool:
         """Whether there are GeoTIFFs. A job's sites may all be points."""
         return bool(self.job_places.masked.size if self.job_places else self.config.grid)
 
-    @property
+    @cached_property
     def points_file(self) -> list[str]:
         """The GeoPackage of the job's sites that lie on no grid, if there are any."""
         has_points = self.job_places and self.job_places.points and self.map_products
@@ -209,7 +235,7 @@ class Run:
 
     def map_results(self) -> list[str]:
         """The points and map figures of the run: its results of maps, but for the rasters."""
-        results = self.points_file
+        results = [*self.points_file]
         for product in self.map_products:
             results += self.figures(product) if "figures" in self.config.products else []
         return results

@@ -19,6 +19,7 @@ from hazatlas.pipeline.tiling import cut
 TILES_PER_WORKER = 6  # so that no core waits long for the last one
 # Of a tile's curves and products, in CPU seconds. The least is some ten times a job's start.
 LEAST_LOCAL_SECONDS, LEAST_CLUSTER_SECONDS = 1.5, 20.0
+AMPLE_SECONDS = 6.0
 LEAST_SHARE_SECONDS = 6.0  # of the tables
 MOST_SECONDS = 120.0  # a kill loses this much on each core
 MOST_CELLS = 16 * BLOCK_SIDE**2  # a tile's map values are held in memory
@@ -46,7 +47,8 @@ def sized_tiles(
     pending = _costed(plan, list(plan.tiles.values()), model, timings)
     least = LEAST_LOCAL_SECONDS if workers.are_local else LEAST_CLUSTER_SECONDS
     even = sum(map(work, pending)) / (TILES_PER_WORKER * workers.count)
-    target = min(max(even, least), MOST_SECONDS)
+    # Short tiles are better joined, as long as each worker still gets two.
+    target = min(max(even, min(3 * even, AMPLE_SECONDS), least), MOST_SECONDS)
     # Each piece of a block pays for the block's start again.
     most = max(target, LEAST_CLUSTER_SECONDS, BLOCK_STARTS_WORTH_A_CUT * timings.tree_block_seconds)
     if not getattr(config.grid, "tile_size", None):

@@ -7,6 +7,7 @@ from hazatlas.pipeline.cost import JOB_SECONDS, JobSeconds
 
 Job = tuple[str, str]  # the rule, and its wildcards
 _PRIOR_SECONDS = 2.0  # of work at the expected pace, so that one short job does not set it
+_PRIOR_SHARE = 0.1  # of the work that is left, likewise
 # Until a rule has shown its own pace, the others tell only of a busy machine. Their being quick
 # may be an error of their own estimates.
 _BUSIEST = 4.0
@@ -55,7 +56,7 @@ class TimeLeft:
         return self._estimates.get(job[0], {}).get(job[1], JOB_SECONDS)
 
     def _pace(self, rule: str) -> float:
-        prior = 5 * _PRIOR_SECONDS
+        prior = 5 * _PRIOR_SECONDS + _PRIOR_SHARE * sum(self._waiting.values())
         overall = (sum(self._taken.values()) + prior) / (sum(self._expected.values()) + prior)
         usual = min(max(overall, 1.0), _BUSIEST) * _PRIOR_SECONDS
         return (self._taken[rule] + usual) / (self._expected[rule] + _PRIOR_SECONDS)

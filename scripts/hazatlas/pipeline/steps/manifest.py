@@ -29,11 +29,10 @@ def write(
 ) -> None:
     """`others` are the results beyond the maps and their figures, which the run itself lists."""
     run, model = Run(config), ModelInfo.load(info)
-    run.tree = tree
+    run.recall_facts()
     rasters = (run.maps(x, suffix) for x in run.map_products for suffix in ("tif", "qml"))
     listed = [*map(Path, chain(run.map_results(), *rasters)), *others]
     outputs = sorted({file for path in listed for file in _files(path)})
-    inputs = run.input_files(run.params(*Config.model_fields)) + run.data_files
     leftovers = sorted(
         {file for name in _RESULT_FOLDERS for file in _files(out.parent / name)} - set(outputs)
     )
@@ -52,7 +51,7 @@ def write(
         **({"logic_tree": asdict(tree)} if config.quantiles else {}),
         "versions": _versions() | ({"openquake": run.bridge_version} if run.bridge_version else {}),
         "code": code_digest(*PACKAGE.rglob("*.py")),
-        "inputs": {str(path): file_digest(path) for path in inputs},
+        "inputs": {str(path): file_digest(path) for path in run.all_inputs},
         "resources": _sums(_files(RESOURCES), RESOURCES),
         "outputs": _sums(outputs, out.parent),
         "left_from_earlier_runs": [path.relative_to(out.parent).as_posix() for path in leftovers],

@@ -88,21 +88,18 @@ def extended_pot(
     quantiles = np.full((2, *shape, survival.size), np.nan)
     gaps = np.full(shape, Gap.NO_CURVE.value, dtype=np.int64)
     for piece in split_curves(levels, rates, tail, resolved):
-        outside = np.select(
-            [1.0 / periods > piece.rates[:, :1], 1.0 / periods < piece.rates[:, -1:]],
-            [Gap.TOO_FREQUENT.value, Gap.TOO_RARE.value],
-        )
-        moments = np.where(outside, np.nan, _moments(piece, periods))
-        found = piece.levels_at(np.outer(1.0 / periods, survival).ravel())
-        found = np.where(outside[..., None], np.nan, found.reshape(*outside.shape, survival.size))
-        diverging = np.select(
-            [np.isnan(moments[2]), np.isnan(moments[3])],
-            [Gap.MEAN_DIVERGES.value, Gap.VARIANCE_DIVERGES.value],
-        )
-        unreached = Gap.FLAT_TAIL.value * np.isnan(found).any(axis=-1)
-        scalars[:, piece.sites] = moments
-        quantiles[:, piece.sites] = found, np.maximum(1.0 - piece.levels[-1] / found, 0.0)
-        gaps[piece.sites] = np.where(outside, outside, diverging + unreached)
+        outside = Gap.TOO_FREQUENT.value * (1.0 / periods > piece.rates[:, :1])
+        outside += Gap.TOO_RARE.value * (1.0 / periods < piece.rates[:, -1:])
+        own = slice(None) if piece.sites.size == shape[0] else piece.sites
+        scalars[:, own] = moments = np.where(outside, np.nan, _moments(piece, periods))
+        flags = Gap.VARIANCE_DIVERGES.value * np.isnan(moments[3])
+        flags[np.isnan(moments[2])] = Gap.MEAN_DIVERGES.value
+        if survival.size:
+            found = piece.levels_at(np.outer(1.0 / periods, survival).ravel())
+            found = np.where(outside[..., None], np.nan, found.reshape(*outside.shape, -1))
+            quantiles[:, own] = found, np.maximum(1.0 - piece.levels[-1] / found, 0.0)
+            flags += Gap.FLAT_TAIL.value * np.isnan(found).any(axis=-1)
+        gaps[own] = np.where(outside, outside, flags)
     threshold, slope, mean, std, mean_share, std_share = scalars
     return ExtendedPot(
         threshold, slope, mean, std, quantiles[0], mean_share, std_share, quantiles[1], gaps
@@ -120,4 +117,4 @@ def _moments(piece: Piece, periods: Floats) -> Floats:
         std = np.sqrt(capped_std**2 + 2 * (second - capped_mean * first) - first**2)
         std_share = np.where(std == 0, 0.0, np.maximum(1.0 - capped_std / std, 0.0))
     slope = np.where(threshold >= piece.levels[-1] * (1 - 1e-9), piece.slope, slope)
-    return np.stack([threshold, slope, mean, std, first / mean, std_share])
+    return np.array([threshold, slope, mean, std, first / mean, std_share])
