@@ -17,6 +17,7 @@ from hazatlas.api import PGA, Imt, Sites, compute_curves, read_job, uniform_haza
 from hazatlas.core.curves import Curves
 from hazatlas.core.errors import InputError
 from hazatlas.hazard.levels import choose_levels
+from hazatlas.hazard.tree.statistics import Statistics
 from hazatlas.outputs.atlas.meanings import meaning
 from hazatlas.outputs.layers import quantile_slug
 from hazatlas.pipeline.job_config import load_run_config
@@ -231,3 +232,18 @@ def test_a_dear_tree_cuts_the_tiles(configure, italy):
     tiles = sized_tiles(plan, configure(), italy, timings, Workers(2)).tiles.values()
     assert max(timings.statistics_seconds(tile.cells) for tile in tiles) <= MOST_SECONDS
     assert sum(tile.cells for tile in tiles) == plan.masked.size
+
+
+def test_the_levels_of_flat_quantile_curves_do_not_cross(configure, italy):
+    config = configure("{quantiles: [0.16, 0.5], imts: [PGA], return_periods: [100]}")
+    lower = 0.01 * np.array([1.0004, 1.0004, 1.0003, 1.0002, 0.9995, 0.9994, 0.5, 0.01, 1e-5])
+    upper = lower.copy()
+    upper[:3] *= 1.01  # a steeper approach makes its cubic sag
+    levels, sites = np.geomspace(1e-5, 1e-3, 9)[None], Sites.on(italy.ground, 13.0, 42.0)
+    curves = {q: Curves((PGA,), levels, r[None, None]) for q, r in ((0.16, lower), (0.5, upper))}
+    name, own = "threshold_PGA_100yr", catalog("pot").compute_layers
+    assert (
+        own(curves[0.5], sites, config, None)[name] < own(curves[0.16], sites, config, None)[name]
+    )
+    found = catalog("pot_quantiles").compute_layers(Statistics(curves, None), sites, config, None)
+    assert found[f"{name}_q50"] == found[f"{name}_q16"]

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from types import ModuleType
 
+import numpy as np
+
 from hazatlas.config.schema import Config
 from hazatlas.core.arrays import Floats
 from hazatlas.core.measures import Imt
@@ -15,6 +17,7 @@ from hazatlas.outputs.layers import Layer, MapFigure, few_imts, percent, quantil
 
 # The level at a rate rises with the curve, so that of a quantile curve is the level's quantile.
 _LEVELS = re.compile(r"threshold|pot_p[\d.]+|ec8_ag|uhs|sd")
+_LEVEL_MAPS = re.compile(rf"({_LEVELS.pattern})_(?!increase)")
 FIGURE_COLUMNS = 3
 
 
@@ -50,11 +53,16 @@ class OfQuantiles:
         self, block: Statistics, sites: Sites, config: Config, model: Callable[[], HazardModel]
     ) -> dict[str, Floats]:
         """Values by layer name."""
-        return {
-            f"{name}_{quantile_slug(quantile)}": values
-            for quantile, curves in block.quantiles.items()
-            for name, values in self._mean.compute_layers(curves, sites, config, model).items()
-        }
+        found: dict[str, Floats] = {}
+        lower: dict[str, Floats] = {}
+        for quantile, curves in sorted(block.quantiles.items()):
+            for name, values in self._mean.compute_layers(curves, sites, config, model).items():
+                if _LEVEL_MAPS.match(name):
+                    # The curves never cross at their levels, but nearly flat ones can between them.
+                    below = lower.get(name, values)
+                    lower[name] = values = np.where(values < below, below, values)
+                found[f"{name}_{quantile_slug(quantile)}"] = values
+        return found
 
 
 def of_quantile(mean: Layer, quantile: float) -> Layer:
