@@ -43,7 +43,8 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
 
     def compile_lazily(target: Function) -> Function:
         dispatcher: Any = numba.njit(**_OPTIONS | options)(target)
-        if not target.__closure__:  # what a closure captured is not in its source
+        # What a closure captured is not in its source. NUMBA_DISABLE_JIT gives back the target.
+        if not target.__closure__ and dispatcher is not target:
             dispatcher._cache = cache = _KernelCache(target)
             dispatcher.compile = cache.one_at_a_time(dispatcher.compile)
         return cast(Function, dispatcher)

@@ -33,15 +33,16 @@ def summary_rows(
                 rows.append(row | {"part": label, "count": int(np.count_nonzero(marked))})
             continue
         if data.size:
-            ordered, weights = np.sort(data), area[valid]  # sorting has vector instructions
+            middle, weights = data.size // 2, area if data.size == area.size else area[valid]
+            halves, highest = np.partition(data, middle), data.max()  # np.median's is slower
             doubles = data.astype(np.float64)
-            top = (band_values == ordered[-1]).argmax()
+            top = (band_values == highest).argmax()
             statistics = {
                 "mean": doubles.mean(),
                 "area_mean": doubles @ weights / weights.sum(),
-                "median": ordered[[(data.size - 1) // 2, data.size // 2]].mean(),
-                "min": ordered[0],
-                "max": ordered[-1],
+                "median": (halves[: (data.size + 1) // 2].max() + halves[middle]) / 2,
+                "min": data.min(),
+                "max": highest,
             }
             row |= {name: float(f"{value:.7g}") for name, value in statistics.items()}
             row |= {"max_lon": round(float(lon[top]), 8), "max_lat": round(float(lat[top]), 8)}

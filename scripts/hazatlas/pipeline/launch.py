@@ -33,7 +33,7 @@ _NO_CONDA = (
 _JOB_VARIABLES = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"),
     # glibc would give each large array back to the system, and fault the next one in page by page.
-    **{"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(128 << 20)},
+    **{"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(512 << 20)},
     # GDAL would stamp each GeoPackage with the time, and two runs' sums would differ.
     "OGR_CURRENT_DATE": "1970-01-01T00:00:00.000Z",
 }

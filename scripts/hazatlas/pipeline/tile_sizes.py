@@ -19,7 +19,7 @@ from hazatlas.pipeline.tiling import cut
 TILES_PER_WORKER = 6  # so that no core waits long for the last one
 # Of a tile's curves and products, in CPU seconds. The least is some ten times a job's start.
 LEAST_LOCAL_SECONDS, LEAST_CLUSTER_SECONDS = 1.5, 20.0
-AMPLE_SECONDS = 6.0
+AMPLE_SECONDS = 10.0
 LEAST_SHARE_SECONDS = 6.0  # of the tables
 MOST_SECONDS = 120.0  # a kill loses this much on each core
 MOST_CELLS = 16 * BLOCK_SIDE**2  # a tile's map values are held in memory

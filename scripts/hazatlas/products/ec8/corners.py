@@ -30,6 +30,7 @@ STATE = np.dtype(
     + [("earlier_f0", "f8")]  # TB: its best F0 while TC was one sample earlier
 )
 SLACK = 1e-9  # widens each window, so that rounding opens no gap between neighbours
+_TAIL_RUN = 8  # samples
 MARGIN = 1e-9  # of the samples' sum of squares: it keeps a bound above the cost that it stands for
 
 
@@ -107,6 +108,20 @@ def hyperbola_misfit(sums: Records, j: int, k: int) -> float:
         return 0.0
     explained = (sums[j].y_t - sums[k].y_t) ** 2 / (sums[j].t_2 - sums[k].t_2)
     return sums[k].yy - sums[j].yy - explained
+
+
+@leaf_kernel
+def least_tail(sums: Records, j: int, span: Span) -> float:
+    """No more than the misfit of the samples after `j`, under any TC up to it and any TD.
+
+    For a TD within a run of samples, those before the run lie on V / t and those after on D / t^2.
+    """
+    least = np.inf
+    for k in range(span.first, span.last + 1, _TAIL_RUN):
+        after = sums[max(min(k + _TAIL_RUN, span.last), j)]
+        beyond = sums[-1].yy - after.yy - after.y_t2**2 * after.per_t_4
+        least = min(least, hyperbola_misfit(sums, j, k) + beyond)
+    return least
 
 
 @leaf_kernel

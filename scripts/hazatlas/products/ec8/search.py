@@ -30,6 +30,7 @@ from hazatlas.products.ec8.corners import (
 # `misfit` is the sum of squares. `td_is_loose` is 1 if TD on its upper bound is within tolerance.
 FIT = np.dtype([(name, "f8") for name in ("f0", "tb", "tc", "td", "cost", "misfit", "td_is_loose")])
 ROUNDING = 1e-12  # of the samples' sum of squares: misfits closer than this are equal
+_TC_RUN = 4  # samples
 
 
 class Bounds(NamedTuple):
@@ -123,6 +124,7 @@ def _sweep(room: Room, bounds: Bounds, best: Any) -> None:
     ramps = room.ramps[: corners.ramp_states(sums, bounds.tb, most, room.ramps)]
     tails = corners.tail_windows(sums, bounds.td, room.windows)
     search = Search(sums, ramps, room.windows, tails, room.spare, bounds, best)
+    horizon, far = -1, 0.0
     admitted = living = np.int64(0)  # the first `living` states of TB may still win
     for j in range(first, bounds.tc.last + 1):
         while admitted < ramps.size and ramps[admitted].sample + ramps[admitted].free <= j:
@@ -131,7 +133,11 @@ def _sweep(room: Room, bounds: Bounds, best: Any) -> None:
             admitted, living = admitted + 1, living + 1
         # What the samples through j may cost: were the rest to match, and for this TC.
         ever = best.cost + squares * (1 + ROUNDING) - sums[j].yy
-        now = ever - hyperbola_misfit(sums, j, bounds.td.first)
+        if j > horizon:  # the tail's misfit only falls with j, so one bound serves several
+            horizon = min(j + _TC_RUN, bounds.tc.last)
+            far = corners.least_tail(sums, horizon, bounds.td)
+        near = hyperbola_misfit(sums, j, min(horizon, bounds.td.first))
+        now = ever - max(near + far, hyperbola_misfit(sums, j, bounds.td.first))
         tried, living = living, np.int64(0)
         for m in range(tried):
             if _try_ramp(search, j, ramps[m], now) <= ever:  # a longer plateau only fits worse
