@@ -1,9 +1,13 @@
 """The engine's steps: the tables, a tile's curves, the sites' curves."""
 
+import mmap
+from collections.abc import Iterator
 from pathlib import Path
 
 from hazatlas.config.schema import Config
+from hazatlas.core.curves import Curves
 from hazatlas.core.measures import Imt
+from hazatlas.core.sites import Sites
 from hazatlas.datasets.load import load_job, load_model, load_plugins, load_sites
 from hazatlas.hazard.engine import build_tables, hazard_curves
 from hazatlas.hazard.levels import choose_levels
@@ -30,10 +34,17 @@ def tile_curves(
 ) -> None:
     """Compute the curves of one tile."""
     load_plugins(config.model)
-    engine, cells = load_tables(tables), Plan.load(plan)
-    blocks = (cells.sites(engine.model.ground, each) for each in cells.blocks(cells.tiles[tile]))
-    curves = ((sites, hazard_curves(engine, sites)) for sites in blocks)
-    write_curve_tile(out, curves, cells.origin_of(tile), watch)
+    mapped: list[mmap.mmap] = []
+    engine, cells = load_tables(tables, mapped), Plan.load(plan)
+
+    def blocks() -> Iterator[tuple[Sites, Curves]]:
+        for block in cells.blocks(cells.tiles[tile]):
+            sites = cells.sites(engine.model.ground, block)
+            yield sites, hazard_curves(engine, sites)
+            for each in mapped:  # or a large tile would count all the tables as its memory
+                each.madvise(mmap.MADV_DONTNEED)
+
+    write_curve_tile(out, blocks(), cells.origin_of(tile), watch)
 
 
 def site_curves(config: Config, spectrum: tuple[Imt, ...], out: Path) -> None:

@@ -1,5 +1,6 @@
 """Tables on disk: listed by one job, built by a few, and memory-mapped by many."""
 
+import mmap
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -71,8 +72,11 @@ def load_stored(path: Path) -> Any:
         raise InputError("This file is damaged. Delete it and run again.", file=path) from error
 
 
-def load_tables(folder: Path) -> Tables:
-    """Map saved tables into memory. Each one's checksum is tested when it is first needed."""
+def load_tables(folder: Path, mapped: list[mmap.mmap] | None = None) -> Tables:
+    """Map saved tables into memory. Each one's checksum is tested when it is first needed.
+
+    The files' mappings are added to `mapped`, for a caller that will let go of their pages.
+    """
     tables, dealt = _load_index(folder)
     unchecked = {}
     for share, batches in enumerate(dealt):
@@ -87,7 +91,11 @@ def load_tables(folder: Path) -> Tables:
             raise _damaged(folder)
         if not entries:
             continue
-        *values, sums = np.split(np.asarray(np.memmap(file, np.float32, "r")), np.cumsum(sizes))
+        with file.open("rb") as stream:
+            content = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+        if mapped is not None:
+            mapped.append(content)
+        *values, sums = np.split(np.frombuffer(content, np.float32), np.cumsum(sizes))
         for entry, own, checksum in zip(entries, values, sums.view(np.uint32), strict=True):
             batch, pattern, rings, columns = entry
             table = Table(pattern, rings, own.reshape(-1, columns))
