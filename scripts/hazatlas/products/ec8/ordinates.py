@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from hazatlas.core.arrays import Floats
 from hazatlas.core.constants import GRAVITY
 from hazatlas.core.errors import InputError
+from hazatlas.core.jit import kernel
+from hazatlas.core.vector_math import ln
 from hazatlas.products.ec8.sampling import checked_spectra
 from hazatlas.products.ec8.settings import DISPLACEMENT_PERIOD
 
@@ -80,13 +82,24 @@ def _integral(periods: Floats, spectra: Floats, limits: tuple[float, float], pow
     inside = (periods > limits[0]) & (periods < limits[1])
     t = np.concatenate([limits[:1], periods[inside], limits[1:]])
     start, end = (ordinate(periods, spectra, limit) for limit in limits)
-    y = np.column_stack([start, spectra[:, inside], end])
-    # Over ln t the integrand is exponential, so its mean is the logarithmic mean of its ends.
-    ends = y * t ** (power + 1)
-    ratio = ends[:, 1:] / ends[:, :-1]
-    mean = np.divide(ratio - 1, np.log(ratio), out=np.ones_like(ratio), where=ratio != 1)
-    pieces = ends[:, :-1] * mean * np.diff(np.log(t))
+    y, total = np.vstack([start, spectra.T[inside], end]), np.zeros(len(spectra))
     if limits[0] < periods[periods > 0][0]:  # Simpson's rule is exact on the straight start
-        middle = (y[:, 0] + y[:, 1]) / 2 * ((t[0] + t[1]) / 2) ** power
-        pieces[:, 0] = (y[:, :2] @ t[:2] ** power + 4 * middle) * (t[1] - t[0]) / 6
-    return pieces.sum(axis=1)
+        middle = (y[0] + y[1]) / 2 * ((t[0] + t[1]) / 2) ** power
+        total += (t[:2] ** power @ y[:2] + 4 * middle) * (t[1] - t[0]) / 6
+        t, y = t[1:], y[1:]
+    _add_power_laws(np.ascontiguousarray(y), t ** (power + 1), np.diff(np.log(t)), total)
+    return total
+
+
+@kernel(_nrt=False, fastmath={"contract"})
+def _add_power_laws(y: Floats, factors: Floats, widths: Floats, total: Floats) -> None:
+    """Over ln t the integrand, y times its factor, is exponential between periods [period, ...].
+
+    So its mean is the logarithmic mean of its ends.
+    """
+    for piece in range(widths.size):
+        for spectrum in range(total.size):
+            first = y[piece, spectrum] * factors[piece]
+            ratio = y[piece + 1, spectrum] * factors[piece + 1] / first
+            mean = first if ratio == 1 else first * (ratio - 1) / ln(ratio)
+            total[spectrum] += mean * widths[piece]

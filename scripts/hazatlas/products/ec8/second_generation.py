@@ -15,7 +15,7 @@ from hazatlas.core.constants import GRAVITY
 from hazatlas.core.curves import Curves
 from hazatlas.products.ec8.ordinates import band_mean, ordinate
 from hazatlas.products.ec8.settings import DesignSettings, SecondGenerationRules
-from hazatlas.products.pot.quantities import pot_quantities
+from hazatlas.products.pot.quantities import mean_pot
 from hazatlas.products.spectra import uniform_hazard_spectra
 
 BASIS = "EN 1998-1-1:2024 as public implementations give it: we have not seen the standard."
@@ -73,14 +73,14 @@ def expected_pot(
     spectra = uniform_hazard_spectra(curves, return_periods) if uhs is None else uhs
     peaks, periods = _peak_periods(curves, spectra), _periods(curves)
     low, high = (factor * peaks for factor in rules.plateau_band)
-    pot = np.full(spectra.shape, np.nan)
+    pot = np.full(spectra.shape, np.nan, order="F")
     neighbours = zip([-1, *periods[:-1]], [*periods[1:], np.inf], strict=True)
     for index, (before, after) in enumerate(neighbours):  # only those that an anchor reads
         needed = ((low < after) & (high > before)).any(axis=1) | (before < T_BETA < after)
         if needed.any():
             levels, rates = curves.of(curves.imts[index])
-            found = pot_quantities(levels, rates[needed], return_periods, ())
-            pot[needed, :, index] = found["pot_mean"]
+            some = slice(None) if needed.all() else needed
+            pot[some, :, index] = mean_pot(levels, rates[some], return_periods)
     return _anchors(curves, pot, peaks, rules)
 
 

@@ -6,12 +6,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazatlas.core.arrays import Floats
+from hazatlas.core.arrays import Floats, Reals
+from hazatlas.core.interpolation import kernel_inputs
 from hazatlas.core.measures import number_slug
+from hazatlas.products.pot.moments import pot_moments
 from hazatlas.products.pot.statistics import ExtendedPot, extended_pot
 
 # Moments are no-data where more than this share of E[(X - threshold)^2] lies past the last level.
 MAX_TAIL_SHARE = 0.02
+_NEGLIGIBLE = 1e-6  # of the mean: a few units in a map's last digit
 
 
 def percentile_quantity(percentile: float) -> str:
@@ -47,3 +50,17 @@ def pot_quantities(
         percentiles=np.where(pot.percentile_tail_shares == 0, pot.percentiles, np.nan),
     )
     return named_quantities(trusted, percentiles)
+
+
+def mean_pot(levels: Floats, rates: Reals, return_periods: Sequence[float]) -> Floats:
+    """`pot_quantities`' mean alone. Most curves are spent by their last level, and need no tail."""
+    (x, table), years = kernel_inputs(levels, rates), np.array(return_periods, np.float64)
+    threshold, _, mean, _ = pot_moments(x, table, 1 / years)
+    last = table[:, -1:]
+    # Under a slope of 4 or more, this bounds the tail's part of the mean, and of the variance.
+    is_spent = last * levels[-1] * years < _NEGLIGIBLE * mean
+    is_spent &= last * levels[-1] ** 2 * years < MAX_TAIL_SHARE / 10 * (mean - threshold) ** 2
+    is_spent &= last <= table[:, -2:-1] * np.exp(-4 * (x[-1] - x[-2]))
+    if (others := ~(is_spent | np.isnan(threshold)).all(axis=1)).any():
+        mean[others] = pot_quantities(levels, table[others], return_periods, ())["pot_mean"]
+    return mean
