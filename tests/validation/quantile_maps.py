@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from hazatlas.outputs.layers import quantile_slug
 from hazatlas.pipeline.plan import Plan
 
-CROSSING, SEAM, SPECK, SPECKLED_SHARE = 2.5e-4, 1.25, 0.02, 1e-4
+CROSSING, SEAM, SPECK, SPECKLED_SHARE = 0.0, 1.25, 0.02, 1e-4
 
 
 def ln_map(path):
