@@ -17,7 +17,7 @@ import numpy as np
 import rasterio
 
 ROOT = Path(__file__).resolve().parents[2]
-TOLERANCE = 1e-4  # sums in single precision, in whatever order a compiler chooses
+TOLERANCE = 1e-3  # a stored rate that rounds the other way moves a slope nearly this much
 # Each library gets work: the mask, the users' files, the figures, the atlas and every export.
 CONFIG = """
 name: small

@@ -143,4 +143,5 @@ rule hazard_tile:
         step="hazard.tile_curves",
     shell:
         "step {input.settings:q} --tables {input.tables:q} --plan {input.plan:q}"
-        " --tile {wildcards.tile} --out {output:q} --log {log:q} " + LAUNCH.ahead_option(False)
+        " --tile {wildcards.tile} --out {output:q} --log {log:q}"
+        f" {LAUNCH.ahead_option(of_tree=False)}"

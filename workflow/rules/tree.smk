@@ -52,7 +52,8 @@ rule tree_tile:
         step="tree.tile_statistics",
     shell:
         "step {input.settings:q} --prepared {input.prepared:q} --plan {input.plan:q}"
-        " --tile {wildcards.tile} --out {output:q} --log {log:q} " + LAUNCH.ahead_option(True)
+        " --tile {wildcards.tile} --out {output:q} --log {log:q}"
+        f" {LAUNCH.ahead_option(of_tree=True)}"
 
 
 rule site_statistics:
