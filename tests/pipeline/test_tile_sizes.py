@@ -23,7 +23,7 @@ def blocks(plan):
 
 
 def test_more_cores_get_more_tiles_of_the_same_blocks(sized):
-    plans = [sized(1e-5, Workers(count)) for count in (1, 2, 4)]
+    plans = [sized(1e-5, Workers(count)) for count in (1, 8, 32)]
     assert len(plans[0].tiles) < len(plans[1].tiles) < len(plans[2].tiles)
     assert blocks(plans[0]) == blocks(plans[1]) == blocks(plans[2])
     seconds = [tile.seconds for tile in plans[0].tiles.values()]
