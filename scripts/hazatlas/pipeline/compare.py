@@ -17,7 +17,7 @@ from hazatlas.datasets.eshm20.build import NOT_OFFICIAL
 from hazatlas.files.caveat import stamping
 from hazatlas.files.csv_out import csv_writer, write_csv
 from hazatlas.files.tables.read import TABLE_SUFFIXES
-from hazatlas.outputs.geotiff import write_geotiff
+from hazatlas.outputs.geotiff import GeoTiffWriter
 from hazatlas.outputs.layers import Layer, MapFigure
 from hazatlas.outputs.qgis_style import write_style
 from hazatlas.pipeline.differences import Difference, differences, run_differences
@@ -236,10 +236,10 @@ def _results(pair: Pair) -> list[tuple[Layer, Floats]]:
 
 def _write_rasters(pair: Pair, frame: Raster, out: Path, about: Mapping[str, str]) -> None:
     assert frame.grid
-    crs = frame.crs.to_wkt()
+    writer = GeoTiffWriter(frame.grid, pair.cells, frame.crs.to_wkt())
     for layer, values in _results(pair):
         path = out / f"{layer.name}.tif"
-        write_geotiff(path, frame.grid, pair.cells, values, layer, about, crs)
+        writer.write(path, values, layer, about)
         write_style(path, layer, values)
 
 

@@ -14,7 +14,7 @@ from hazatlas.core.errors import InputError
 from hazatlas.core.grid import Grid
 from hazatlas.core.measures import Imt
 from hazatlas.core.site_grid import fit_grid
-from hazatlas.outputs.geotiff import write_geotiff
+from hazatlas.outputs.geotiff import GeoTiffWriter
 from hazatlas.outputs.layers import Layer
 from hazatlas.pipeline.steps.products.pot import layers
 from hazatlas.readers.curves.block import CurveBlock
@@ -58,12 +58,13 @@ def map_writer(
             place(imt)
         for imt, names in quantities.items():
             grid, cells = place(imt)
+            writer = GeoTiffWriter(grid, cells)
             for name in names:
                 values = np.fromfile(spool(imt, name), np.float32).reshape(cells.size, -1)
                 for years, column in zip(return_periods, values.T, strict=True):
                     layer = _layer(name, imt, years, percentiles)
                     path = folder / f"{layer.name}.tif"
-                    write_geotiff(path, grid, cells, column, layer, provenance)
+                    writer.write(path, column, layer, provenance)
 
 
 def grid_of_sites(lon: Floats, lat: Floats) -> tuple[Grid, Ints]:
